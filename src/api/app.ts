@@ -1,4 +1,4 @@
-import express, { type Express, type RequestHandler } from 'express';
+import express, { type Express, type RequestHandler, Router } from 'express';
 import { consolePages } from '../console/pages.ts';
 import { authenticate } from './authenticate.ts';
 import { clientThrottle } from './client-throttle.ts';
@@ -79,8 +79,8 @@ export function createApp(context: Context): Express {
   function mount(path: string, shape: ErrorShape, ...handlers: RequestHandler[]): void {
     mounts.push({ path, shape, handlers, needsToken: handlers.includes(bearer) });
     const throttled = handlers.flatMap((handler) => (handler === bearer ? [bearer, ...throttle] : handler));
-    app.use(
-      path,
+    // In a router of their own, the handlers share one match of the path.
+    const group = Router().use(
       mountedAt(path),
       hostGuard(sandbox),
       slowSenderGuard(limits, shape),
@@ -88,6 +88,7 @@ export function createApp(context: Context): Express {
       notFound,
       renderFailure(shape, context.log, limits.problems),
     );
+    app.use(path, group);
   }
   if (context.settings.role === 'worker') {
     mount('/metrics', problemList, bearer, metricsRoutes(context));

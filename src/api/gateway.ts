@@ -1,7 +1,7 @@
 import { mkdir, rm } from 'node:fs/promises';
-import type { RequestListener } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Express } from 'express';
 import { v7 as uuid } from 'uuid';
 import type { Settings } from '../config/settings.ts';
 import { openChannels } from '../delivery/channels/index.ts';
@@ -30,6 +30,7 @@ import { openStore } from '../status/store.ts';
 import { createApp } from './app.ts';
 import { openAuditTrail } from './audit-trail.ts';
 import { loginThrottle, unthrottled } from './login-throttle.ts';
+import { messageClasses } from './message-classes.ts';
 import { createMetrics } from './metrics.ts';
 import { closeServer, createServer, listen } from './server.ts';
 import { createTokens } from './tokens.ts';
@@ -50,7 +51,7 @@ export function realSurroundings({ logLevel }: Settings): Surroundings {
 
 /** A gateway at work, with no server of its own. */
 interface OpenGateway {
-  app: RequestListener;
+  app: Express;
   /** From here on /readyz fails, while calls are still taken. */
   announceStop(): void;
   /** Comes after the last call. Deliveries under way have `graceMs` to finish. */
@@ -132,8 +133,10 @@ export async function openGateway(settings: Settings, { newId, ...surroundings }
 
 /** Opens the gateway, and listens. */
 export async function startGateway(settings: Settings, surroundings: Surroundings): Promise<Gateway> {
-  const server = await createServer(settings);
+  const classes = messageClasses();
+  const server = await createServer(settings, classes.options);
   const gateway = await openGateway(settings, surroundings);
+  classes.adopt(gateway.app);
   const url = await listen(server.on('request', gateway.app), settings).catch(async (cause: unknown) => {
     await gateway.close(0);
     throw cause;

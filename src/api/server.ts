@@ -34,9 +34,13 @@ function readPem(path: string, file: string): Promise<Buffer> {
 }
 
 /** An HTTPS server where the settings have a certificate, and otherwise a plain one where that is allowed. */
-export async function createServer({ host, tls, allowPlainHttp, limits }: Settings): Promise<Server> {
+export async function createServer(
+  { host, tls, allowPlainHttp, limits }: Settings,
+  classes: ServerOptions = {},
+): Promise<Server> {
+  const options = { ...timeoutsOf(limits), ...classes };
   if (!tls) {
-    if (isLoopback(host) || allowPlainHttp) return createHttpServer(timeoutsOf(limits));
+    if (isLoopback(host) || allowPlainHttp) return createHttpServer(options);
     throw fault(
       'host',
       `On ${host}, plain HTTP would carry patient data over the network. Set "tls" with a cert and key. Or, behind a proxy that ends TLS, set "allowPlainHttp: true" (STAPLE_ALLOW_PLAIN_HTTP=true).`,
@@ -46,7 +50,7 @@ export async function createServer({ host, tls, allowPlainHttp, limits }: Settin
   const key = await readPem('tls.key', tls.key);
   try {
     return createHttpsServer({
-      ...timeoutsOf(limits),
+      ...options,
       ...tls,
       cert,
       key,
