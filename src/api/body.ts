@@ -54,7 +54,7 @@ export function metered(stream: Readable, spend: (bytes: number) => void): Async
   return counted(stream.iterator({ destroyOnReturn: false }), spend);
 }
 
-async function* counted(chunks: AsyncIterable<Buffer>, spend: (bytes: number) => void): AsyncGenerator<Buffer> {
+export async function* counted(chunks: AsyncIterable<Buffer>, spend: (bytes: number) => void): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) {
     spend(chunk.length);
     yield chunk;

@@ -1,10 +1,20 @@
-import { Readable } from 'node:stream';
-import type { Request, Response } from 'express';
-import multer, { MulterError, type StorageEngine } from 'multer';
+import type { Request } from 'express';
 import type { Limits } from '../config/schema.ts';
-import { bufferSource, MEGABYTE, type NamedFile, quote, type Source, type Spool } from '../translate/index.ts';
-import { largeBodyOf } from './body.ts';
-import { Failure, refuse } from './failure.ts';
+import {
+  baseName,
+  bufferSource,
+  collect,
+  decodeText,
+  MEGABYTE,
+  type NamedFile,
+  parameterOf,
+  quote,
+  type Source,
+  type Spool,
+} from '../translate/index.ts';
+import { allowance, counted, largeBodyOf } from './body.ts';
+import { refuse } from './failure.ts';
+import { badMultipart, MultipartReader } from './multipart.ts';
 
 export interface Form {
   request: Source;
@@ -12,111 +22,120 @@ export interface Form {
   files: NamedFile[];
 }
 
-const TEXT_PARTS = ['request', 'defaults'];
+type Parts = Partial<Form> & Pick<Form, 'files'> & { fieldNames: string[] };
+
+/** What a part's headers say of it. A part with a file name is a file, and any other is a field. */
+interface PartLabel {
+  name: string;
+  fileName?: string;
+  mediaType: string;
+  charset?: string;
+}
+
 const FIELD_MEGABYTES = 1;
 const FIELDS = 16;
+/** The translator tells these apart by the bytes, since senders so often name the wrong one. */
+const DETECTED_CHARSETS =
+  /^(utf-?(8|16(le|be)?)|ucs-?2|(us-)?ascii|latin1|iso[-_]?8859-?1(:1987)?|(windows-|(x-)?cp)1252)$/i;
 
 export function isMultipart(request: Request): boolean {
   return /^multipart\/form-data\b/i.test(request.get('content-type') ?? '');
 }
 
 /** Reads a multipart body. `request` and `defaults` can be fields or files; every other file is a document. */
-export async function readForm(request: Request, response: Response, spool: Spool, limits: Limits): Promise<Form> {
-  const form = await readParts(request, response, spool, limits, 'the parts "request" and "files"');
+export async function readForm(request: Request, spool: Spool, limits: Limits): Promise<Form> {
+  const form = await readParts(request, spool, limits, 'the parts "request" and "files"');
   if (!form.request) throw refuse(400, 'missing-part', 'The part "request" is missing.', { path: 'request' });
   return { request: form.request, defaults: form.defaults, files: form.files };
 }
 
 /** A form that need not have `request`. `due` names its parts, for a caller that sent no form. */
-export async function readParts(
-  request: Request,
-  response: Response,
+export async function readParts(request: Request, spool: Spool, limits: Limits, due: string): Promise<Parts> {
+  if (!isMultipart(request)) throw refuse(400, 'not-multipart', `Send multipart/form-data, with ${due}.`);
+  const reader = new MultipartReader(largeBodyOf(request, limits), boundaryOf(request));
+  const parts: Parts = { request: undefined, defaults: undefined, files: [], fieldNames: [] };
+  try {
+    for (let headers = await reader.nextPart(); headers; headers = await reader.nextPart()) {
+      const label = labelOf(headers);
+      if (label) await takePart(parts, label, reader.data(), spool, limits);
+    }
+    return parts;
+  } finally {
+    await reader.close();
+  }
+}
+
+async function takePart(
+  parts: Parts,
+  label: PartLabel,
+  data: AsyncIterable<Buffer>,
   spool: Spool,
   limits: Limits,
-  due: string,
-): Promise<Partial<Form> & Pick<Form, 'files'> & { fieldNames: string[] }> {
-  if (!isMultipart(request)) throw refuse(400, 'not-multipart', `Send multipart/form-data, with ${due}.`);
-  keepLastBoundary(request);
-  // Multer reads this in the request's place, so that all of the body is decompressed and counted, and not just its files.
-  const body = Object.assign(Readable.from(largeBodyOf(request, limits)), { headers: request.headers }) as Request;
+): Promise<void> {
+  const { name, fileName, mediaType } = label;
+  if (isTextPart(name)) {
+    if (parts[name]) throw refuse(400, 'repeated-part', `The part "${name}" is sent twice.`, { path: name });
+    parts[name] = fileName ? await spool(data) : textOf(label, await readField(parts, name, data));
+  } else if (fileName) {
+    if (parts.files.length >= limits.files)
+      throw refuse(413, 'too-large', `The request has more than ${limits.files} files (limits.files).`);
+    parts.files.push({ name: fileName, mediaType, data: await spool(data) });
+  } else await readField(parts, name, data);
+}
 
-  let storageFault: unknown;
-  const storage: StorageEngine = {
-    _handleFile(_, { stream }, done) {
-      spool(stream.iterator({ destroyOnReturn: false })).then(
-        (data) => done(null, { data } as Partial<Express.Multer.File>),
-        (cause: unknown) => {
-          if (!stream.errored) storageFault = cause;
-          stream.resume();
-          done(cause);
-        },
-      );
-    },
-    // The scratch folder goes as a whole.
-    _removeFile: (_, __, done) => done(null),
-  };
-  const options = {
-    storage,
-    defParamCharset: 'utf8',
-    defCharset: 'latin1',
-    limits: { files: limits.files + TEXT_PARTS.length, fields: FIELDS, fieldSize: FIELD_MEGABYTES * MEGABYTE },
-  };
-  const fault = await new Promise<unknown>((resolve) => multer(options).any()(body, response, resolve));
-  if (fault) throw storageFault ?? formFailure(fault, limits);
+function isTextPart(name: string): name is 'request' | 'defaults' {
+  return name === 'request' || name === 'defaults';
+}
 
-  const parts = (body.files ?? []) as (Express.Multer.File & { data: Source })[];
-  function textPart(name: string): Source | undefined {
-    const fields: unknown[] = name in (body.body ?? {}) ? [body.body[name]].flat() : [];
-    // Multer gives no value for a field whose charset it cannot decode.
-    if (fields.includes(undefined)) {
-      throw refuse(
-        400,
-        'bad-charset',
-        `The field "${name}" names a charset that cannot be read. Leave the charset out, use UTF-8, or send it as a file part.`,
-        { path: name },
-      );
-    }
-    const sources = [
-      ...fields.filter((field) => typeof field === 'string').map((field) => bufferSource(fieldBytes(field))),
-      ...parts.filter(({ fieldname }) => fieldname === name).map(({ data }) => data),
-    ];
-    if (sources.length > 1) throw refuse(400, 'repeated-part', `The part "${name}" is sent twice.`, { path: name });
-    return sources[0];
+function readField({ fieldNames }: Parts, name: string, data: AsyncIterable<Buffer>): Promise<Buffer> {
+  if (fieldNames.push(name) > FIELDS) throw badMultipart(`it has more than ${FIELDS} fields`);
+  const spend = allowance(FIELD_MEGABYTES * MEGABYTE, () =>
+    refuse(413, 'too-large', `The field ${quote(name)} is over ${FIELD_MEGABYTES} MB. Send it as a file part.`),
+  );
+  return collect(counted(data, spend));
+}
+
+function textOf({ name, charset }: PartLabel, bytes: Buffer): Source {
+  if (!charset || DETECTED_CHARSETS.test(charset)) return bufferSource(bytes);
+  try {
+    return bufferSource(new TextDecoder(charset, { fatal: true }).decode(bytes));
+  } catch {
+    const message = `The field "${name}" cannot be read in the charset ${quote(charset)}. Send it as UTF-8.`;
+    throw refuse(400, 'bad-charset', message, { path: name });
   }
-
-  const files = parts
-    .filter(({ fieldname }) => !TEXT_PARTS.includes(fieldname))
-    .map(({ originalname, mimetype, data }) => ({ name: originalname, mediaType: mimetype, data }));
-  if (files.length > limits.files) throw tooManyFiles(limits);
-  return {
-    request: textPart('request'),
-    defaults: textPart('defaults'),
-    files,
-    fieldNames: Object.keys(body.body ?? {}),
-  };
 }
 
 /** When a caller sets Content-Type by hand, as the vendor's sample does, curl appends the boundary that it really uses. */
-function keepLastBoundary({ headers }: Request): void {
-  const boundary = headers['content-type']?.match(/\bboundary=("[^"]*"|[^;\s]+)/gi)?.at(-1);
-  if (boundary) headers['content-type'] = `multipart/form-data; ${boundary}`;
+function boundaryOf(request: Request): string {
+  const last = request
+    .get('content-type')
+    ?.match(/(?<=\bboundary=)("[^"]*"|[^;\s]+)/gi)
+    ?.at(-1);
+  const boundary = last?.replace(/^"(.*)"$/, '$1');
+  if (!boundary) throw badMultipart('its Content-Type names no boundary');
+  return boundary;
 }
 
-/** Fields are read as Latin-1, which keeps their bytes for the translator to decode, unless they name a charset. */
-function fieldBytes(field: string): Buffer {
-  return Buffer.from(field, /[\u0100-\uffff]/.test(field) ? 'utf8' : 'latin1');
+/** Gives undefined for a part that is not form data, and for bytes with no file name, as from an empty file input. */
+function labelOf(headers: Map<string, string>): PartLabel | undefined {
+  const disposition = decodeText(Buffer.from(headers.get('content-disposition') ?? '', 'latin1'));
+  if (!/^form-data\s*(;|$)/i.test(disposition)) return undefined;
+  const name = parameterOf(disposition, 'name');
+  if (!name) throw badMultipart('a part has no name');
+  const fileName = parameterOf(disposition, 'filename');
+  const type = headers.get('content-type');
+  // RFC 7578 makes text/plain the default.
+  const mediaType = /^[^\s;/]+\/[^\s;/]+/.exec(type ?? '')?.[0].toLowerCase() ?? 'text/plain';
+  if (!fileName && mediaType === 'application/octet-stream' && !isTextPart(name)) return undefined;
+  return {
+    name,
+    fileName: fileName && unescaped(baseName(fileName)),
+    mediaType,
+    charset: parameterOf(type, 'charset'),
+  };
 }
 
-function tooManyFiles(limits: Limits): Failure {
-  return refuse(413, 'too-large', `The request has more than ${limits.files} files (limits.files).`);
-}
-
-function formFailure(fault: unknown, limits: Limits): Failure {
-  if (fault instanceof Failure) return fault;
-  if (fault instanceof MulterError && fault.code === 'LIMIT_FILE_COUNT') return tooManyFiles(limits);
-  if (fault instanceof MulterError && fault.code === 'LIMIT_FIELD_VALUE') {
-    const message = `The field ${quote(fault.field ?? '')} is over ${FIELD_MEGABYTES} MB. Send it as a file part.`;
-    return refuse(413, 'too-large', message);
-  }
-  return refuse(400, 'bad-multipart', `The multipart body cannot be read: ${(fault as Error).message}.`);
+/** Browsers write these three characters of a name in this way, and leave any other `%` as it is. */
+function unescaped(name: string): string {
+  return name.replace(/%(0A|0D|22)/gi, decodeURIComponent);
 }

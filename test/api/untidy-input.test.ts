@@ -172,12 +172,14 @@ describe('untidy HTTP', () => {
     for (const [charset, field] of Object.entries(encoded)) {
       for (const type of [undefined, 'application/json', `text/plain; charset=${charset}`]) {
         const reply = await send(gateway, UPLOADS, form(field, type), FORM);
-        if (/charset=utf-16(be)?$/.test(type ?? ''))
-          expect([reply.status, reply.text.includes('bad-charset')]).to.eql([400, true]);
         // Only the same content gets the first reply again.
-        else expect(reply, `${charset} as ${type}`).to.eql(first);
+        expect(reply, `${charset} as ${type}`).to.eql(first);
       }
     }
+    const macintosh = Buffer.from(text.replace('ñ', '\x96').replace('’', '\xd5'), 'latin1');
+    expect(await send(gateway, UPLOADS, form(macintosh, 'text/plain; charset=macintosh'), FORM)).to.eql(first);
+    const unknown = await send(gateway, UPLOADS, form(Buffer.from(text), 'text/plain; charset=ebcdic'), FORM);
+    expect([unknown.status, unknown.text.includes('bad-charset')]).to.eql([400, true]);
   });
 
   it('refuses UTF-8 with a stray byte, in an upload or a search, and keeps nothing', async () => {

@@ -44,13 +44,7 @@ export function answerRoutes(context: Context): Router {
       const stored = await callersRequest(context.store, request.params.id, response);
       if (stored.progress === 'cancelled') throw refuse(409, 'cancelled', 'The payer has cancelled this request.');
       const result = await withScratch(context.scratchFolder, async (spool) => {
-        const parts = await readParts(
-          request,
-          response,
-          spool,
-          context.settings.limits,
-          'a part "files" for each file',
-        );
+        const parts = await readParts(request, spool, context.settings.limits, 'a part "files" for each file');
         if (parts.request || parts.defaults || parts.fieldNames.length > 0) {
           throw refuse(400, 'unknown-field', 'The form takes only files. Give final and wanted in the query.');
         }

@@ -49,7 +49,7 @@ export function comparisonRoutes(context: Context): Router {
     .route('/comparison')
     .post(COMPARE, async (request, response) => {
       const comparison = await withScratch(context.scratchFolder, async (spool) => {
-        const { request: input, files } = await readForm(request, response, spool, context.settings.limits);
+        const { request: input, files } = await readForm(request, spool, context.settings.limits);
         const options = readOptionsFor(context, callerOf(response), { files, spool });
         return compare(input, { ...options, now: instant(context.clock()), controlNumber: 1 });
       });

@@ -87,7 +87,7 @@ export function translateRoutes(context: Context): Router {
       const { from, solicited, controlNumber, ...options } = readQuery(request, query);
       await withScratch(context.scratchFolder, async (spool) => {
         const form: Form = isMultipart(request)
-          ? await readForm(request, response, spool, settings.limits)
+          ? await readForm(request, spool, settings.limits)
           : { request: await spoolBody(request, spool, settings.limits), files: [] };
         const { defaults, problems } = await defaultsIn(form);
         const readOptions = { from, solicited, files: form.files, defaults, spool };

@@ -40,7 +40,7 @@ export function uploadRoutes(context: Context): Router {
     .post(UPLOAD, requireRole('submitter'), async (request, response) => {
       const client = callerOf(response);
       const result = await withScratch(context.scratchFolder, async (spool) => {
-        const { request: json, files } = await readForm(request, response, spool, context.settings.limits);
+        const { request: json, files } = await readForm(request, spool, context.settings.limits);
         const reading = soleReading(await readAll(context, client, json, { from: 'json', files, spool }));
         const problems = reading.problems.map(strictly);
         if (hasErrors(problems)) throw new Failure(400, problems);
