@@ -1,49 +1,47 @@
 import { quote, Refusal } from '../problem.ts';
-import type { Chunks, Data } from './data.ts';
+import { bufferContent, type Chunks, type Content, type Data, inMemory, isAtHand, measure } from './data.ts';
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 const [INVALID, SPACE, PAD] = [-1, -2, -3];
+const SPACES = [' ', '\t', '\r', '\n'];
 const SEXTETS = new Int32Array(256).fill(INVALID);
 for (const [value, character] of [...ALPHABET].entries()) SEXTETS[character.charCodeAt(0)] = value;
-for (const character of ' \t\r\n') SEXTETS[character.charCodeAt(0)] = SPACE;
+for (const character of SPACES) SEXTETS[character.charCodeAt(0)] = SPACE;
 SEXTETS['='.charCodeAt(0)] = PAD;
 
-/** `Buffer.from` skips what it cannot decode and says nothing. This checks every character as it decodes. */
+/** V8 maps fresh memory for each string over 128 kB, which takes far longer than decoding it. */
+const TEXT_BYTES = 32 * 1024;
+
+/** `Buffer.from` skips what it cannot decode and says nothing. This refuses it, and says where it is. */
 class Decoder {
   #bits = 0;
   #sextets = 0;
   #padsDue = 0;
   #offset = 0;
 
-  get unpadded(): boolean {
+  get #inGroup(): boolean {
     return this.#sextets > 0 || this.#padsDue > 0;
   }
 
   push(input: Buffer): Buffer {
     const output = Buffer.allocUnsafe((input.length >>> 2) * 3 + 6);
-    const words = new DataView(input.buffer, input.byteOffset, input.length);
-    const outputWords = new DataView(output.buffer, output.byteOffset, output.length);
     let size = 0;
-    for (let at = 0; at < input.length; at++) {
-      // Whole groups of four go quickly. Any other character makes `group` negative.
-      for (const last = this.unpadded ? -1 : input.length - 4; at <= last; at += 4, size += 3) {
-        const word = words.getUint32(at, true);
-        const group =
-          ((SEXTETS[word & 255] as number) << 18) |
-          ((SEXTETS[(word >>> 8) & 255] as number) << 12) |
-          ((SEXTETS[(word >>> 16) & 255] as number) << 6) |
-          (SEXTETS[word >>> 24] as number);
-        if (group < 0) break;
-        outputWords.setUint32(size, group << 8);
-      }
-      if (at < input.length) size = this.#take(input[at] as number, at, output, size);
+    for (let at = 0; at < input.length; ) {
+      const end = Math.min(at + TEXT_BYTES, input.length);
+      for (; at < end && this.#inGroup; at++) size = this.#take(input[at] as number, at, output, size);
+      const groups = decodeGroups(input.toString('latin1', at, end), output, size);
+      size += groups.bytes;
+      for (at += groups.characters; at < end; at++) size = this.#take(input[at] as number, at, output, size);
     }
     this.#offset += input.length;
     return output.subarray(0, size);
   }
 
-  end(): Buffer {
+  /** The bytes of a last group that lacks its padding, if there is one. */
+  end(padded: boolean): Buffer | undefined {
+    if (padded && this.#inGroup) throw new Refusal('bad-base64', 'The base64 data lacks its padding');
     if (this.#sextets === 1) throw new Refusal('bad-base64', 'The base64 data is cut off: it ends in a lone character');
+    if (this.#sextets === 0) return undefined;
     const output = Buffer.alloc(3);
     return output.subarray(0, this.#flush(output, 0));
   }
@@ -66,20 +64,50 @@ class Decoder {
 
   #flush(output: Buffer, size: number): number {
     const bytes = Math.max(this.#sextets - 1, 0);
-    output.writeUIntBE(this.#bits << (6 * (4 - this.#sextets)), size, 3);
+    const group = this.#bits << (6 * (4 - this.#sextets));
+    output[size] = group >> 16;
+    output[size + 1] = group >> 8;
+    output[size + 2] = group;
     this.#bits = 0;
     this.#sextets = 0;
     return size + bytes;
   }
 }
 
+/**
+ * Has Node decode the whole groups of four that come before any padding, which is ten times as fast.
+ * A character that Node skips leaves the output short, and then nothing is taken.
+ */
+function decodeGroups(text: string, output: Buffer, offset: number): { characters: number; bytes: number } {
+  const pad = text.indexOf('=');
+  const run = pad === -1 ? text : text.slice(0, pad);
+  let sextets = run.length;
+  for (const space of SPACES) for (let at = run.indexOf(space); at !== -1; at = run.indexOf(space, at + 1)) sextets--;
+  let characters = run.length;
+  while (sextets % 4 > 0) if (SEXTETS[run.charCodeAt(--characters)] !== SPACE) sextets--;
+
+  const bytes = (sextets / 4) * 3;
+  // Node also takes the two characters of the URL alphabet.
+  const isSound =
+    !run.includes('-') && !run.includes('_') && output.write(run.slice(0, characters), offset, 'base64') === bytes;
+  return isSound ? { characters, bytes } : { characters: 0, bytes: 0 };
+}
+
 /** Decodes base64 with any white space. The last group may lack its padding, unless `padded` demands it. */
 export async function* decodeBase64(chunks: Chunks, { padded = false } = {}): AsyncGenerator<Buffer> {
   const decoder = new Decoder();
   for await (const chunk of chunks) yield decoder.push(chunk);
-  if (padded && decoder.unpadded) throw new Refusal('bad-base64', 'The base64 data lacks its padding');
-  const rest = decoder.end();
-  if (rest.length > 0) yield rest;
+  const rest = decoder.end(padded);
+  if (rest) yield rest;
+}
+
+/** The content that base64 data stands for. */
+export async function measureBase64(data: Pick<Data, 'open'>, { padded = false } = {}): Promise<Content> {
+  if (!isAtHand(data)) return measure(() => decodeBase64(data.open(), { padded }));
+  const decoder = new Decoder();
+  const bytes = decoder.push(data.bytes());
+  const rest = decoder.end(padded);
+  return bufferContent(rest ? Buffer.concat([bytes, rest]) : bytes);
 }
 
 const LINE_CHARACTERS = 76;
@@ -88,9 +116,11 @@ const STEP_BYTES = LINE_BYTES * 1024;
 
 /** Data as base64: in one run, or in MIME's lines of 76 characters, each ending in CRLF. */
 export function encodeBase64(data: Data, { lines = false } = {}): Data {
-  const encode = lines ? encodeLines : (bytes: Buffer): Buffer => Buffer.from(bytes.toString('base64'), 'latin1');
+  const encode = lines ? encodeLines : encodeRun;
+  const size = Math.ceil(data.size / 3) * 4 + (lines ? Math.ceil(data.size / LINE_BYTES) * 2 : 0);
+  if (isAtHand(data)) return inMemory(size, () => encode(data.bytes()));
   return {
-    size: Math.ceil(data.size / 3) * 4 + (lines ? Math.ceil(data.size / LINE_BYTES) * 2 : 0),
+    size,
     async *open() {
       const step = Buffer.allocUnsafe(Math.max(1, Math.min(STEP_BYTES, data.size)));
       let filled = 0;
@@ -111,6 +141,10 @@ export function encodeBase64(data: Data, { lines = false } = {}): Data {
       if (filled > 0) yield encode(step.subarray(0, filled));
     },
   };
+}
+
+function encodeRun(bytes: Buffer): Buffer {
+  return Buffer.from(bytes.toString('base64'), 'latin1');
 }
 
 function encodeLines(bytes: Buffer): Buffer {

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 
 export type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
 
@@ -24,21 +24,53 @@ export type Spool = (chunks: Chunks) => Promise<Source>;
 
 const CHUNK_BYTES = 64 * 1024;
 
+/** Bytes that can be had without waiting. For a small document, a stream costs far more than the work on its bytes. */
+class InMemory implements Source {
+  readonly size: number;
+  /** An own property that needs no `this`: callers pass it on alone, and spread it into objects of their own. */
+  readonly open: Source['open'];
+  readonly #bytes: () => Buffer;
+
+  constructor(size: number, bytes: () => Buffer) {
+    this.size = size;
+    this.open = (start = 0, end = size) => inChunks(bytes, start, Math.min(end, size));
+    this.#bytes = bytes;
+  }
+
+  bytes(): Buffer {
+    return this.#bytes();
+  }
+}
+
+async function* inChunks(bytes: () => Buffer, start: number, end: number): AsyncGenerator<Buffer> {
+  const buffer = bytes();
+  for (let at = start; at < end; at += CHUNK_BYTES) yield buffer.subarray(at, Math.min(at + CHUNK_BYTES, end));
+}
+
+/** Data whose bytes are made in one piece, each time that they are wanted. */
+export function inMemory(size: number, bytes: () => Buffer): Source {
+  return new InMemory(size, bytes);
+}
+
+/** Whether data is in memory, and small enough to be worked on in one piece. Any other data streams. */
+export function isAtHand(data: Pick<Data, 'open'>): data is InMemory {
+  return data instanceof InMemory && data.size <= CHUNK_BYTES;
+}
+
 export function bufferSource(bytes: Uint8Array | string): Source {
-  const buffer =
-    typeof bytes === 'string' ? Buffer.from(bytes) : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  return {
-    size: buffer.length,
-    async *open(start = 0, end = buffer.length) {
-      const last = Math.min(end, buffer.length);
-      for (let at = start; at < last; at += CHUNK_BYTES) yield buffer.subarray(at, Math.min(at + CHUNK_BYTES, last));
-    },
-  };
+  const buffer = asBuffer(bytes);
+  return new InMemory(buffer.length, () => buffer);
+}
+
+function asBuffer(bytes: Uint8Array | string): Buffer {
+  if (typeof bytes === 'string') return Buffer.from(bytes);
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 export const memorySpool: Spool = async (chunks) => bufferSource(await collect(chunks));
 
 export function slice(source: Source, from: number, to = source.size): Source {
+  if (source instanceof InMemory) return bufferSource(source.bytes().subarray(from, to));
   return {
     size: to - from,
     open: (start = 0, end = to - from) => source.open(from + start, Math.min(from + end, to)),
@@ -56,17 +88,33 @@ export async function* range(data: Data, start: number, end: number): AsyncGener
 }
 
 /** Text and data, end to end. */
-export function concat(pieces: readonly (string | Data)[]): Data {
-  const parts = pieces.map((piece) => (typeof piece === 'string' ? Buffer.from(piece) : piece));
+export function concat(all: readonly (string | Data)[]): Data {
+  const pieces: (string | Data)[] = [];
+  for (const piece of all) {
+    const last = pieces.at(-1);
+    if (typeof piece === 'string' && typeof last === 'string') pieces[pieces.length - 1] = last + piece;
+    else pieces.push(piece);
+  }
+  let size = 0;
+  for (const piece of pieces) size += typeof piece === 'string' ? Buffer.byteLength(piece) : piece.size;
+  if (size <= CHUNK_BYTES && pieces.every((piece) => typeof piece === 'string' || isAtHand(piece)))
+    return new InMemory(size, () => joined(pieces, size));
   return {
-    size: parts.reduce((size, part) => size + (Buffer.isBuffer(part) ? part.length : part.size), 0),
+    size,
     async *open() {
-      for (const part of parts) {
-        if (Buffer.isBuffer(part)) yield part;
-        else yield* part.open();
+      for (const piece of pieces) {
+        if (typeof piece === 'string') yield Buffer.from(piece);
+        else yield* piece.open();
       }
     },
   };
+}
+
+function joined(pieces: readonly (string | InMemory)[], size: number): Buffer {
+  const bytes = Buffer.allocUnsafe(size);
+  let at = 0;
+  for (const piece of pieces) at += typeof piece === 'string' ? bytes.write(piece, at) : piece.bytes().copy(bytes, at);
+  return bytes;
 }
 
 /** All the bytes at once: for what is known to be small. */
@@ -78,6 +126,7 @@ export async function collect(chunks: Chunks): Promise<Buffer> {
 
 /** The first `count` bytes, or all of them when there are fewer. */
 export async function head(data: Pick<Data, 'open'>, count: number): Promise<Buffer> {
+  if (data instanceof InMemory) return data.size > count ? data.bytes().subarray(0, count) : data.bytes();
   const all: Buffer[] = [];
   let size = 0;
   for await (const chunk of data.open()) {
@@ -93,16 +142,21 @@ export async function head(data: Pick<Data, 'open'>, count: number): Promise<Buf
  * so a decoded document needs no copy in memory or on disk. Only one that fits in a chunk is kept.
  */
 export async function measure(open: () => AsyncIterable<Buffer>): Promise<Content> {
-  const hash = createHash('sha1');
+  const digest = createHash('sha1');
   const small: Buffer[] = [];
   let size = 0;
   for await (const chunk of open()) {
-    hash.update(chunk);
+    digest.update(chunk);
     size += chunk.length;
     if (size <= CHUNK_BYTES) small.push(chunk);
   }
-  const sha1 = hash.digest('base64');
-  return { size, sha1, open: size <= CHUNK_BYTES ? bufferSource(await collect(small)).open : open };
+  const sha1 = digest.digest('base64');
+  return size <= CHUNK_BYTES ? Object.assign(bufferSource(await collect(small)), { sha1 }) : { size, sha1, open };
+}
+
+/** As `measure`, for bytes that are already in memory. */
+export function bufferContent(bytes: Buffer): Content {
+  return Object.assign(bufferSource(bytes), { sha1: hash('sha1', bytes, 'base64') });
 }
 
 /** The same bytes in chunks that are worth a system call each. */

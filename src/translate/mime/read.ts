@@ -1,4 +1,4 @@
-import { decodeBase64 } from '../bytes/base64.ts';
+import { measureBase64 } from '../bytes/base64.ts';
 import { type Content, collect, head, measure, type Source, slice } from '../bytes/data.ts';
 import { decodeQuotedPrintable } from '../bytes/quoted-printable.ts';
 import { search } from '../bytes/search.ts';
@@ -35,7 +35,7 @@ export async function readMime(
   const name = parameterOf(values.get('content-disposition'), 'filename') ?? parameterOf(mediaType, 'name');
   const stated = values.get('content-transfer-encoding')?.toLowerCase().replaceAll('"', '');
   const encoding = stated || (isEncodedFile(start.subarray(length), mediaType) ? 'base64' : 'binary');
-  return [{ name, mediaType, content: await measure(decoder(encoding, body)), armoured: encoding === 'base64' }];
+  return [{ name, mediaType, content: await decode(encoding, body), armoured: encoding === 'base64' }];
 }
 
 /** Base64 whose header was forgotten gives itself away by the signature inside it. */
@@ -44,10 +44,10 @@ function isEncodedFile(start: Buffer, mediaType = ''): boolean {
   return !mediaType.startsWith('text/plain') && typeBySignature(Buffer.from(run, 'base64')) !== undefined;
 }
 
-function decoder(encoding: string, body: Source): () => AsyncIterable<Buffer> {
-  if (encoding === 'base64') return () => decodeBase64(body.open());
-  if (encoding === 'quoted-printable') return () => decodeQuotedPrintable(body.open());
-  if (['binary', '8bit', '7bit'].includes(encoding)) return () => body.open();
+function decode(encoding: string, body: Source): Promise<Content> {
+  if (encoding === 'base64') return measureBase64(body);
+  if (encoding === 'quoted-printable') return measure(() => decodeQuotedPrintable(body.open()));
+  if (['binary', '8bit', '7bit'].includes(encoding)) return measure(() => body.open());
   throw new Refusal('bad-mime', `The Content-Transfer-Encoding ${quote(encoding)} is not one that MIME defines`);
 }
 
