@@ -1,4 +1,6 @@
-import type { Source } from './data.ts';
+import { bufferSource, type Source, slice } from './data.ts';
+
+const TEXT_BYTES = 16 * 1024;
 
 /** A position in a source, with a window of the bytes just ahead of it. */
 export class Cursor {
@@ -7,7 +9,9 @@ export class Cursor {
   at = 0;
   readonly #source: Source;
   #base = 0;
-  #decoded = { bytes: this.bytes, text: '' };
+  /** A stretch of the source as text, since each call into a Buffer costs more than a short segment does. */
+  #text = '';
+  #textOffset = 0;
   #chunks: AsyncIterator<Buffer> | undefined;
 
   constructor(source: Source) {
@@ -50,15 +54,23 @@ export class Cursor {
     this.#base = offset;
   }
 
-  /** Up to `count` bytes of the window as Latin-1 text, in which one character is one byte. */
-  peek(count: number): string {
-    return this.text.slice(this.at, this.at + count);
+  /** A part of the source. One that lies in the window is not read again. */
+  slice(start: number, end: number): Source {
+    const base = this.#base;
+    const isHeld = start >= base && end <= base + this.bytes.length;
+    return isHeld ? bufferSource(this.bytes.subarray(start - base, end - base)) : slice(this.#source, start, end);
   }
 
-  /** The whole window as Latin-1 text. It is made once, since each call into a Buffer costs more than a short segment. */
-  get text(): string {
-    if (this.#decoded.bytes !== this.bytes) this.#decoded = { bytes: this.bytes, text: this.bytes.toString('latin1') };
-    return this.#decoded.text;
+  /** Up to `count` bytes of the window as Latin-1 text, in which one character is one byte. */
+  peek(count: number): string {
+    const length = Math.min(count, this.bytes.length - this.at);
+    let start = this.offset - this.#textOffset;
+    if (start < 0 || start + length > this.#text.length) {
+      this.#text = this.bytes.toString('latin1', this.at, this.at + Math.max(length, TEXT_BYTES));
+      this.#textOffset = this.offset;
+      start = 0;
+    }
+    return this.#text.slice(start, start + length);
   }
 
   async close(): Promise<void> {

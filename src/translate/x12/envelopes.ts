@@ -34,8 +34,11 @@ export interface Envelopes {
   transactions(): AsyncIterable<Transaction> | Iterable<Transaction>;
 }
 
-/** A file with more segments than this is scanned twice, and not held. */
-const HELD_SEGMENTS = 100_000;
+/** A larger file is not held. It is scanned twice: for its envelopes alone, and then for its transactions. */
+const HELD_BYTES = 256 * 1024;
+
+/** The segments whose elements the envelopes are checked by, or keep. */
+const ENVELOPE_IDS = new Set(['ISA', 'TA1', 'GS', 'ST', 'SE', 'GE', 'IEA']);
 
 /** Every transaction repeats the faults of its envelopes, so only the first few are kept. */
 const ENVELOPE_PROBLEMS = 10;
@@ -56,13 +59,8 @@ const DUE_BEFORE = new Map(Object.entries({ ISA: 'IEA', IEA: 'GE', GS: 'GE', GE:
  */
 export async function openEnvelopes(source: Source, limits: ReadLimits): Promise<Envelopes> {
   const checked = new Walk(limits);
-  let held: Transaction[] | undefined = [];
-  let segments = 0;
-  for await (const transaction of checked.through(source)) {
-    segments += transaction.segments.length;
-    if (segments > HELD_SEGMENTS) held = undefined;
-    held?.push(transaction);
-  }
+  const held: Transaction[] | undefined = source.size <= HELD_BYTES ? [] : undefined;
+  for await (const transaction of checked.through(source, held ? undefined : ENVELOPE_IDS)) held?.push(transaction);
   if (checked.excess) return { interchanges: [], problems: [checked.excess], transactions: () => [] };
 
   async function* again(): AsyncGenerator<Transaction> {
@@ -96,13 +94,14 @@ class Walk {
     this.#limits = limits;
   }
 
-  async *through(source: Source): AsyncGenerator<Transaction> {
-    const scanner = new Scanner(source, this.#limits.segmentBytes);
+  async *through(source: Source, wanted?: ReadonlySet<string>): AsyncGenerator<Transaction> {
+    const scanner = new Scanner(source, this.#limits.segmentBytes, wanted);
     let transactions = 0;
     try {
       for (let segments = 1; !this.excess; segments++) {
         try {
-          const segment = await scanner.next();
+          const next = scanner.next();
+          const segment = next instanceof Promise ? await next : next;
           if (!segment) break;
           if (segment.id === 'ST') transactions++;
           const finished = this.#take(segment);

@@ -41,22 +41,28 @@ export async function framePayload(
 
   let following = '';
   if (declared !== undefined && start + declared < source.size) {
-    await cursor.seek(start + declared);
-    await cursor.load(LOOKAHEAD_BYTES);
+    if (cursor.holds(declared + LOOKAHEAD_BYTES)) cursor.at += declared;
+    else {
+      await cursor.seek(start + declared);
+      await cursor.load(LOOKAHEAD_BYTES);
+    }
     following = cursor.peek(LOOKAHEAD_BYTES);
   }
   const counted = declared !== undefined && following.startsWith(terminator) ? start + declared : undefined;
   const next = following.slice(terminator.length);
-  let end = counted;
-  if (counted === undefined || !isNext(next)) {
-    const key = element + terminator;
-    if (!ends.has(key) || (ends.get(key) ?? start) < start)
-      ends.set(key, await search(source, start, Buffer.from(terminator, 'latin1'), isNext));
-    end = ends.get(key);
-    // A right count may also be followed by the wrong segment, which is that segment's fault.
-    const startsSegment = /^\s*[A-Z][A-Z0-9]{1,2}([^A-Z0-9])/.exec(next)?.[1] === element;
-    if (counted !== undefined && (end === undefined || (end > counted && startsSegment))) end = counted;
+  if (counted !== undefined && isNext(next)) {
+    cursor.at += terminator.length;
+    segment.payload = { source: cursor.slice(start, counted), filter };
+    return;
   }
+
+  const key = element + terminator;
+  if (!ends.has(key) || (ends.get(key) ?? start) < start)
+    ends.set(key, await search(source, start, Buffer.from(terminator, 'latin1'), isNext));
+  let end = ends.get(key);
+  // A right count may also be followed by the wrong segment, which is that segment's fault.
+  const startsSegment = /^\s*[A-Z][A-Z0-9]{1,2}([^A-Z0-9])/.exec(next)?.[1] === element;
+  if (counted !== undefined && (end === undefined || (end > counted && startsSegment))) end = counted;
 
   const name = elementName(segment.id, countElement);
   const place = placeOf(segment, countElement);

@@ -8,11 +8,13 @@ import { COUNT_ELEMENT, framePayload, type KnownEnds } from './payload-frame.ts'
 import { placeOf, type Segment } from './segment.ts';
 
 const ISA_BYTES = 105;
+/** How far into a BIN or BDS segment its data may start. */
+const HEADER_BYTES = 64;
 /** What may stand between segments: white space, NUL padding, Ctrl-Z, and the bytes of a byte-order mark. */
-const BETWEEN = new Set([0x00, 0x09, 0x0a, 0x0d, 0x1a, 0x20, 0xef, 0xbb, 0xbf]);
+const BETWEEN = new Uint8Array(256);
+for (const byte of [0x00, 0x09, 0x0a, 0x0d, 0x1a, 0x20, 0xef, 0xbb, 0xbf]) BETWEEN[byte] = 1;
 
-/** Anything but printable ASCII, or a space that may be at the edge of an element. */
-const UNTIDY = /[^ -~]|[^a-zA-Z0-9] | [^a-zA-Z0-9]| $/;
+const [SPACE, TILDE, LETTER_B, LETTER_I] = [0x20, 0x7e, 0x42, 0x49];
 
 /** Cuts an X12 file into segments. It knows bytes and delimiters, and nothing of what the segments mean. */
 export class Scanner {
@@ -20,37 +22,41 @@ export class Scanner {
   readonly #cursor: Cursor;
   readonly #ends: KnownEnds = new Map();
   readonly #segmentBytes: number;
+  readonly #wanted: ReadonlySet<string> | undefined;
   #punctuation: Punctuation | undefined;
 
-  constructor(source: Source, segmentBytes: number) {
+  /** With `wanted`, segments with other ids may come without their elements. */
+  constructor(source: Source, segmentBytes: number, wanted?: ReadonlySet<string>) {
     this.#segmentBytes = segmentBytes;
     this.#source = source;
     this.#cursor = new Cursor(source);
+    this.#wanted = wanted;
   }
 
-  /** The next segment, or undefined at the end. A payload is passed over unread, and so is a segment that is too long. */
-  async next(): Promise<Segment | undefined> {
+  /**
+   * The next segment, or undefined at the end. A payload is passed over unread, and so is a segment that is too long.
+   * It gives a promise only where it may have to read, since a wait costs more than a segment does.
+   */
+  next(): Segment | undefined | Promise<Segment | undefined> {
     const cursor = this.#cursor;
-    const terminator = this.#punctuation?.terminator;
-    const terminatorByte = terminator?.charCodeAt(terminator.length - 1);
+    const punctuation = this.#punctuation;
+    const terminatorByte = punctuation?.terminator.charCodeAt(punctuation.terminator.length - 1);
     const reach = Math.max(this.#segmentBytes + 1, ISA_REACH);
+    let byte: number;
     for (; ; cursor.at++) {
-      if (!cursor.holds(reach)) await cursor.load(reach);
+      if (!cursor.holds(reach)) return cursor.load(reach).then(() => this.next());
       if (cursor.atEnd) return undefined;
-      const byte = cursor.bytes[cursor.at] as number;
-      if (!BETWEEN.has(byte) && byte !== terminatorByte) break;
+      byte = cursor.bytes[cursor.at] as number;
+      if (!BETWEEN[byte] && byte !== terminatorByte) break;
     }
 
-    const start = cursor.peek(4);
-    if (/^ISA[^a-zA-Z0-9 ]/.test(start)) return this.#readIsa();
-    const punctuation = this.#punctuation;
+    if (byte === LETTER_I && /^ISA[^a-zA-Z0-9 ]/.test(cursor.peek(4))) return this.#readIsa();
     if (!punctuation || terminatorByte === undefined) {
-      throw new Refusal('bad-envelope', `An interchange starts with ISA, not ${quote(start)}`, {
+      throw new Refusal('bad-envelope', `An interchange starts with ISA, not ${quote(cursor.peek(4))}`, {
         offset: cursor.offset,
       });
     }
-    const counted = start.charAt(3) === punctuation.element ? COUNT_ELEMENT.get(start.slice(0, 3)) : undefined;
-    return (counted && (await this.#readCounted(counted, punctuation))) || this.#readText(terminatorByte, punctuation);
+    return (byte === LETTER_B && this.#readCounted(punctuation)) || this.#readText(terminatorByte, punctuation);
   }
 
   close(): Promise<void> {
@@ -77,16 +83,21 @@ export class Scanner {
   #readText(terminatorByte: number, { element }: Punctuation): Segment | Promise<never> {
     const cursor = this.#cursor;
     const { offset } = cursor;
-    const found = cursor.text.indexOf(String.fromCharCode(terminatorByte), cursor.at);
-    const length = (found === -1 ? cursor.bytes.length : found) - cursor.at;
+    const { bytes } = cursor;
+    let stop = cursor.at;
+    while (stop < bytes.length && bytes[stop] !== terminatorByte) stop++;
+    const length = stop - cursor.at;
     if (length > this.#segmentBytes) return this.#refuseLong(terminatorByte);
     // The file's last segment may lack its terminator.
+    const isClosed = stop < bytes.length;
     // biome-ignore lint/suspicious/noControlCharactersInRegex: NUL and Ctrl-Z close files from some systems
-    const text = found === -1 ? (cursor.peek(length).split(/[\x00\x1a]/)[0] ?? '') : cursor.peek(length);
-    cursor.at += found === -1 ? length : length + 1;
-    const elements = text.split(element);
-    if (UNTIDY.test(text)) for (const [index, value] of elements.entries()) elements[index] = clean(value);
-    return { id: elements.shift() ?? '', elements, offset };
+    const end = isClosed ? stop : cursor.at + cursor.peek(length).search(/[\x00\x1a]|$/);
+    const separator = element.charCodeAt(0);
+    const id = takeElement(cursor, separator, end);
+    const elements: string[] = [];
+    if (this.#wanted?.has(id) ?? true) while (cursor.at <= end) elements.push(takeElement(cursor, separator, end));
+    cursor.at = isClosed ? stop + 1 : stop;
+    return { id, elements, offset };
   }
 
   /** Leaves the cursor at the next segment, so that the rest of the file can still be read. */
@@ -103,17 +114,38 @@ export class Scanner {
     throw refusal;
   }
 
-  async #readCounted(countElement: number, punctuation: Punctuation): Promise<Segment | undefined> {
+  /** The segment with its payload, if it is one that holds counted data. */
+  #readCounted(punctuation: Punctuation): Promise<Segment> | undefined {
     const cursor = this.#cursor;
-    const parts = cursor.peek(64).split(punctuation.element);
-    const header = parts.slice(0, countElement + 1);
-    if (parts.length === header.length || header.join('').includes(punctuation.terminator)) return undefined;
-    const [id = '', ...elements] = header.map(clean);
-    const segment = { id, elements, offset: cursor.offset };
-    cursor.at += header.join(punctuation.element).length + 1;
-    await framePayload(segment, cursor, this.#source, punctuation, this.#ends);
-    return segment;
+    const { element, terminator } = punctuation;
+    const countElement = COUNT_ELEMENT.get(cursor.peek(3));
+    const start = countElement ? cursor.peek(HEADER_BYTES) : '';
+    if (!countElement || start.charAt(3) !== element) return undefined;
+    let length = 3;
+    for (let number = 0; number < countElement && length !== -1; number++) length = start.indexOf(element, length + 1);
+    if (length === -1 || cursor.peek(length).replaceAll(element, '').includes(terminator)) return undefined;
+
+    const { offset } = cursor;
+    const end = cursor.at + length;
+    const separator = element.charCodeAt(0);
+    const segment: Segment = { id: takeElement(cursor, separator, end), elements: [], offset };
+    while (cursor.at <= end) segment.elements.push(takeElement(cursor, separator, end));
+    return framePayload(segment, cursor, this.#source, punctuation, this.#ends).then(() => segment);
   }
+}
+
+/** The element at the cursor, which ends at a separator or else at `end`. The cursor moves to one byte beyond. */
+function takeElement(cursor: Cursor, separator: number, end: number): string {
+  const { bytes, at: start } = cursor;
+  let isPlain = true;
+  let at = start;
+  for (; at < end && bytes[at] !== separator; at++) {
+    const byte = bytes[at] as number;
+    if (byte < SPACE || byte > TILDE) isPlain = false;
+  }
+  const text = cursor.peek(at - start);
+  cursor.at = at + 1;
+  return isPlain && (at === start || (bytes[start] !== SPACE && bytes[at - 1] !== SPACE)) ? text : clean(text);
 }
 
 /** An element's Latin-1 bytes as text, without padding or the line breaks of a wrapped file. */
