@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { open, rename, rm } from 'node:fs/promises';
+import { type FileHandle, open, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Chunks } from '../translate/index.ts';
 import { oldFiles, UUID } from './old-files.ts';
@@ -16,15 +16,7 @@ export async function writeWhole(path: string, chunks: Chunks, { durable = false
   const file = await open(temporary, 'wx', mode);
   try {
     try {
-      let unsynced = 0;
-      for await (const chunk of chunks) {
-        await file.appendFile(chunk);
-        unsynced += chunk.length;
-        if (!durable || unsynced < SYNC_BYTES) continue;
-        await file.datasync();
-        unsynced = 0;
-      }
-      if (durable) await file.sync();
+      await fill(file, chunks, durable);
     } finally {
       await file.close();
     }
@@ -34,6 +26,31 @@ export async function writeWhole(path: string, chunks: Chunks, { durable = false
     throw cause;
   }
   if (durable) await syncFolder(dirname(path));
+}
+
+/** Each chunk is written while the next one is made. */
+async function fill(file: FileHandle, chunks: Chunks, durable: boolean): Promise<void> {
+  let unsynced = 0;
+  async function append(chunk: Buffer): Promise<void> {
+    for (let at = 0; at < chunk.length; ) at += (await file.write(chunk, at)).bytesWritten;
+    unsynced += chunk.length;
+    if (!durable || unsynced < SYNC_BYTES) return;
+    await file.datasync();
+    unsynced = 0;
+  }
+
+  let writing: Promise<void> | undefined;
+  try {
+    for await (const chunk of chunks) {
+      await writing;
+      writing = append(chunk);
+      // A failure is thrown when the write is awaited, and must not count as unhandled until then.
+      writing.catch(() => {});
+    }
+  } finally {
+    await writing;
+  }
+  if (durable) await file.sync();
 }
 
 const TEMPORARY_NAME = new RegExp(`^\\.${UUID}\\.tmp$`);
