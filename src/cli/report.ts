@@ -5,6 +5,7 @@ const reported = new WeakSet<Problem>();
 
 /** Writes problems to standard error, a line each. `controlNumber` names the X12 transaction that they are in. */
 export function report(input: string, problems: readonly Problem[], controlNumber?: string): void {
+  if (problems.length === 0) return;
   const origin = [input === '-' ? 'stdin' : input, controlNumber && `transaction ${controlNumber}`]
     .filter(Boolean)
     .join(', ');

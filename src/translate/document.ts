@@ -14,14 +14,16 @@ const UNKNOWN = 'application/octet-stream';
 const TOKEN = "[a-z0-9][a-z0-9!#$&^_.+'-]{0,126}";
 const MEDIA_TYPE = new RegExp(`^${TOKEN}/${TOKEN}$`);
 
-const TYPES = table('media-types').map((type) => ({
-  ...type,
-  pattern: type.signature === undefined ? undefined : new RegExp(type.signature, 's'),
-}));
+const TYPES = table('media-types').map(({ type, aliases = [], extensions, signature, text, container, formatCode }) => {
+  const pattern = signature === undefined ? undefined : new RegExp(signature, 's');
+  return { type, aliases, extensions, pattern, text, container, formatCode };
+});
 type KnownType = (typeof TYPES)[number];
 
-function knownType(mediaType: string | undefined): KnownType | undefined {
-  return TYPES.find(({ type, aliases }) => type === mediaType || aliases?.includes(mediaType ?? ''));
+const BY_NAME = new Map(TYPES.flatMap((known) => [known.type, ...known.aliases].map((name) => [name, known])));
+
+function knownType(mediaType = ''): KnownType | undefined {
+  return BY_NAME.get(mediaType);
 }
 
 /** The type that the first bytes of a document announce. */
@@ -65,47 +67,47 @@ export interface Label {
 /** Makes a document of content and its label. The bytes decide the type; the label only refines what they leave open. */
 export async function identify(content: Content, label: Label, place: Place, problems: Problem[]): Promise<Document> {
   const { name } = label;
-  const where = name === undefined ? place : { file: name, ...place };
-  if (content.size === 0) problems.push(error('empty-document', 'The document is empty', where));
+  const where = (): Place => (name === undefined ? place : { file: name, ...place });
+  if (content.size === 0) problems.push(error('empty-document', 'The document is empty', where()));
 
-  const essence = label.mediaType?.split(';')[0]?.trim().toLowerCase() ?? '';
+  const essence = label.mediaType?.replace(/;.*/s, '').trim().toLowerCase() ?? '';
   const declared = MEDIA_TYPE.test(essence) && essence !== UNKNOWN ? essence : undefined;
-  const extension = splitExtension(name ?? '')[1]
-    .slice(1)
-    .toLowerCase();
-  const claimed = declared ?? TYPES.find(({ extensions }) => extensions.includes(extension))?.type;
+  const claimed = declared ?? typeByExtension(name ?? '');
   const start = await head(content, SNIFF_BYTES);
-  const mediaType = await decideType(content, start, claimed);
+  const found = typeBySignature(start);
+  const isFhir = mayBeFhir(found, claimed) && (await resourceTypeOf(content));
+  const mediaType = isFhir ? FHIR_JSON : decideType(start, found, claimed);
   if (declared && content.size > 0 && mediaType !== FHIR_JSON && knownType(declared) !== knownType(mediaType)) {
     problems.push(
-      warning('type-corrected', `The document is labelled ${declared}, but its bytes are ${mediaType}`, where),
+      warning('type-corrected', `The document is labelled ${declared}, but its bytes are ${mediaType}`, where()),
     );
   }
   const expected = knownType(mediaType);
-  if (
-    expected?.pattern &&
-    !expected.text &&
-    !expected.container &&
-    content.size > 0 &&
-    typeBySignature(start) !== expected
-  ) {
+  if (expected?.pattern && !expected.text && !expected.container && content.size > 0 && found !== expected) {
     const message = `The document is labelled ${mediaType}, but does not start as one does. It may be damaged`;
-    problems.push(warning('type-unconfirmed', message, where));
+    problems.push(warning('type-unconfirmed', message, where()));
   }
   const charset = /;\s*charset="?([\w.:-]{1,40})/i.exec(label.mediaType ?? '')?.[1];
-  return { ...(name && { name }), mediaType, ...(charset && mediaType === declared && { charset }), content };
+  const document: Omit<Document, 'content'> = name ? { name, mediaType } : { mediaType };
+  if (charset && mediaType === declared) document.charset = charset;
+  return Object.assign(document, { content });
 }
 
-async function decideType(content: Content, start: Buffer, claimed: string | undefined): Promise<string> {
-  const known = knownType(claimed);
-  const found = typeBySignature(start);
+function typeByExtension(name: string): string | undefined {
+  const extension = splitExtension(name)[1].slice(1).toLowerCase();
+  return TYPES.find(({ extensions }) => extensions.includes(extension))?.type;
+}
 
+function mayBeFhir(found: KnownType | undefined, claimed: string | undefined): boolean {
+  if (found?.type !== 'application/json') return false;
+  return !claimed || claimed.endsWith('json') || knownType(claimed)?.text === undefined;
+}
+
+function decideType(start: Buffer, found: KnownType | undefined, claimed: string | undefined): string {
+  const known = knownType(claimed);
   if (found && !found.text) {
     // A ZIP or OLE file holds many kinds of document, so a label that Staple cannot check stands.
     return found.container && claimed && (!known || known.container === found.container) ? claimed : found.type;
-  }
-  if (found?.type === 'application/json' && (!claimed || claimed.endsWith('json') || known?.text === undefined)) {
-    if (await resourceTypeOf(content)) return FHIR_JSON;
   }
   // Readers look for a PDF's header in the whole first kilobyte.
   if (known?.type === 'application/pdf' && start.subarray(0, 1024).includes('%PDF-')) return known.type;

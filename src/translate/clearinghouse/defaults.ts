@@ -1,6 +1,7 @@
 import { isObject, textOf } from '../json/value.ts';
 import { findField, type Model } from '../mapping/catalog.ts';
 import { Draft } from '../mapping/draft.ts';
+import { bind } from '../mapping/path.ts';
 import { table } from '../mapping/tables.ts';
 import type { ReadOptions } from '../options.ts';
 import { error, type Place, type Problem, quote, warning } from '../problem.ts';
@@ -76,24 +77,29 @@ function readEntry(
 
 /** Fills what the draft lacks: the payer's name from the payer list, and then anything from the entries that apply. */
 export function applyDefaults(draft: Draft, lines: number, options: ReadOptions, model: Model = 'submission'): void {
+  const { defaults = [], payerName = listedName } = options;
   const own = draft.get('trackingId');
-  const trackingIds = Array.from({ length: lines }, (_, index) => own ?? draft.get(`attachments[${index}].trackingId`));
+  const trackingIds: (string | undefined)[] = [];
+  for (let index = 0; index < lines; index++)
+    trackingIds.push(own ?? draft.get(bind('attachments[].trackingId', [index])));
   const applies = ({ when }: DefaultsEntry): boolean =>
     (when.client === undefined || when.client === options.client) &&
     (when.payerId === undefined || when.payerId === draft.get('payer.id')) &&
     (when.trackingId === undefined || when.trackingId === own || trackingIds.includes(when.trackingId));
   const place = { path: 'defaults' };
 
-  for (const entry of options.defaults ?? [])
-    if (applies(entry)) draft.fill('payer.id', entry.fields['payer.id'], place);
+  for (const entry of defaults) if (applies(entry)) draft.fill('payer.id', entry.fields['payer.id'], place);
   const payerId = draft.get('payer.id');
-  const payerName = options.payerName ?? ((id: string) => table('payers').find((payer) => payer.id === id)?.name);
   if (payerId) draft.fill('payer.name', payerName(payerId), place);
 
-  for (const entry of options.defaults?.filter(applies) ?? []) {
+  for (const entry of defaults.filter(applies)) {
     const offered = offeredFields(entry, draft, trackingIds);
     fillWhole(draft, model === 'request' ? forRequest(offered) : offered.filter(([path]) => findField(path)), place);
   }
+}
+
+function listedName(payerId: string): string | undefined {
+  return table('payers').find(({ id }) => id === payerId)?.name;
 }
 
 /** Fills what the draft lacks, but no part of a name, an address or a code of which it has another. */

@@ -47,7 +47,7 @@ function markContent([path, content]: Located, fields: Fields, index: number, ma
   }
   const details = detailsOf(content);
   for (const [field] of details ? fields.entries(index) : []) {
-    const steps = ['extension', { url: details?.url }, 'extension', { url: detailUrl(field, index) }, 'valueString'];
+    const steps = ['extension', { url: details?.url }, 'extension', { url: detailUrl(field) }, 'valueString'];
     if (getAt(content, steps)) mark(pathOf(content, steps, path), field);
   }
 }

@@ -1,9 +1,10 @@
-import type { DocumentReference, Reference } from 'fhir/r4.js';
+import type { DocumentReference, Extension, Reference } from 'fhir/r4.js';
 import { isObject, type JsonObject, objectsIn, textOf } from '../json/value.ts';
 import { findField } from '../mapping/catalog.ts';
 import type { Draft } from '../mapping/draft.ts';
 import type { Fields } from '../mapping/fields.ts';
 import { bind, getAt, indicesOf, parsePath, type Step, setAt } from '../mapping/path.ts';
+import { remembering } from '../mapping/remembering.ts';
 import { table } from '../mapping/tables.ts';
 import { quote, warning } from '../problem.ts';
 
@@ -13,11 +14,18 @@ const LAST_INDEX = 999;
 /** In the extension, the attachment at hand goes without its index. Other indices follow a dot: a URI has no brackets. */
 const OWN = 'attachment.';
 
-let elements: { field: string; steps: Step[] }[] | undefined;
+interface StandardElement {
+  field: string;
+  /** Whether the field is an attachment's, and so needs its index. */
+  isOwn: boolean;
+  steps: Step[];
+}
 
-export function standardElements(): { field: string; steps: Step[] }[] {
+let elements: StandardElement[] | undefined;
+
+export function standardElements(): StandardElement[] {
   const { slices, elements: rows } = table('document-reference');
-  elements ??= rows.map(({ field, path }) => ({ field, steps: parsePath(path, slices) }));
+  elements ??= rows.map(({ field, path }) => ({ field, isOwn: field.includes('[]'), steps: parsePath(path, slices) }));
   return elements;
 }
 
@@ -32,29 +40,30 @@ export function describeDocument(fields: Fields, index: number): Omit<DocumentRe
     extension: [],
     status: 'current',
   };
-  const placed = new Set<string>();
-  for (const { field, steps } of standardElements()) {
-    const path = bind(field, [index]);
+  const indices = [index];
+  const placed = new Set([bind('attachments[].trackingId', indices)]);
+  for (const { field, steps, isOwn } of standardElements()) {
+    const path = isOwn ? bind(field, indices) : field;
     const value = fields.carry(path);
-    const last = steps.at(-1);
-    // A second given name or address line without a first would be read back as the first.
-    const leavesGap = value && typeof last === 'number' && last > 0 && !getAt(resource, steps.with(-1, last - 1));
-    if (value && !leavesGap && setAt(resource, steps, value)) placed.add(path);
+    if (value && !leavesGap(resource, steps) && setAt(resource, steps, value)) placed.add(path);
   }
 
-  const details = fields
-    .entries(index)
-    .filter(([path]) => !placed.has(path) && path !== `attachments[${index}].trackingId`)
-    .map(([path]) => ({ url: detailUrl(path, index), valueString: fields.carry(path) }));
+  const details: Extension[] = [];
+  for (const [path] of fields.entries(index))
+    if (!placed.has(path)) details.push({ url: detailUrl(path), valueString: fields.carry(path) });
   resource.extension = [{ url: table('document-reference').extension, extension: details }];
   linkContained(resource);
   return resource;
 }
 
-/** A field's name in the extension of the attachment at `index`. */
-export function detailUrl(path: string, index: number): string {
-  return path.replace(`attachments[${index}].`, OWN).replace(/\[(\d+)\]/g, '.$1');
+/** A second given name or address line without a first would be read back as the first. */
+function leavesGap(resource: object, steps: Step[]): boolean {
+  const last = steps.at(-1);
+  return typeof last === 'number' && last > 0 && !getAt(resource, steps.with(-1, last - 1));
 }
+
+/** A field's name in the extension, which has no fields of other attachments. */
+export const detailUrl = remembering((path) => path.replace(/^attachments\[\d*\]\./, OWN).replace(/\[(\d+)\]/g, '.$1'));
 
 /** Gives each contained resource its type, and the reference to it that FHIR demands. */
 function linkContained(resource: Omit<DocumentReference, 'content'>): void {
@@ -62,7 +71,11 @@ function linkContained(resource: Omit<DocumentReference, 'content'>): void {
     const reference: Reference = { reference: `#${party.id}` };
     if (party.id === 'patient') resource.subject = reference;
     else if (party.id === 'provider') resource.author = [reference];
-    else resource.context = { ...resource.context, related: [...(resource.context?.related ?? []), reference] };
+    else {
+      resource.context ??= {};
+      resource.context.related ??= [];
+      resource.context.related.push(reference);
+    }
 
     if (party.id === 'patient') return { resourceType: 'Patient', ...party };
     if (party.id === 'subscriber')

@@ -5,7 +5,8 @@ export function serviceDateOf(
   fields: { get(path: string): string | undefined },
   attachments: readonly number[],
 ): Day | undefined {
-  const firstDay = (owner: string): Day | undefined =>
-    fields.get(`${owner}.servicePeriod.start`) ?? fields.get(`${owner}.serviceDate`);
-  return firstDay('claim') ?? attachments.flatMap((index) => firstDay(`attachments[${index}]`) ?? []).sort()[0];
+  const ofClaim = fields.get('claim.servicePeriod.start') ?? fields.get('claim.serviceDate');
+  const ofLine = (index: number): Day | undefined =>
+    fields.get(`attachments[${index}].servicePeriod.start`) ?? fields.get(`attachments[${index}].serviceDate`);
+  return ofClaim ?? attachments.flatMap((index) => ofLine(index) ?? []).sort()[0];
 }

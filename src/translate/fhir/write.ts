@@ -4,6 +4,7 @@ import { parseJson } from '../json/read.ts';
 import { isObject } from '../json/value.ts';
 import { writeJson } from '../json/write.ts';
 import { Fields } from '../mapping/fields.ts';
+import { bind } from '../mapping/path.ts';
 import type { Attachment, Submission } from '../model.ts';
 import type { Output, WriteOptions, Writing } from '../options.ts';
 import { hasErrors, type Problem, warning } from '../problem.ts';
@@ -12,32 +13,34 @@ import { IDENTIFIER_TYPES, LOINC_SYSTEM, NPI_SYSTEM, REPORT_TYPE_SYSTEM, TRACKIN
 import { writeContent } from './write-content.ts';
 
 const TARGET = '$submit-attachment';
+const LINE_ITEM_LISTS = ['providerControlNumbers', 'lineItemControlNumbers'] as const;
 
 /** Writes a submission as one Parameters resource for each tracking id, with `Final` false on all but the last. */
 export async function writeParameters(submission: Submission, options: WriteOptions): Promise<Writing> {
   const fields = new Fields(submission);
   const problems: Problem[] = [];
   const parties = writeParties(submission, fields, options, problems);
-  const groups = [...groupByTrackingId(submission)];
+  const groups = groupByTrackingId(submission);
   const outputs: Output[] = [];
 
-  for (const [position, [trackingId, indices]] of groups.entries()) {
+  for (const [trackingId, indices] of groups) {
+    const position = outputs.length;
     const serviceDate = serviceDateOf(fields, indices) ?? serviceDateOf(fields, [...submission.attachments.keys()]);
     if (!serviceDate && submission.purpose === 'claim' && position === 0) {
       problems.push(fields.missing(['claim.serviceDate'], `the ServiceDate of ${TARGET}`));
     }
     if (fields.get('claim.serviceDate') === serviceDate) fields.carry('claim.serviceDate');
     const parameter: object[] = [
-      { name: 'TrackingId', ...writeTrackingId(trackingId, submission, fields, options) },
+      writeTrackingId(trackingId, submission, fields, options),
       { name: 'AttachTo', valueCode: submission.purpose },
       ...parties,
-      ...(serviceDate ? [{ name: 'ServiceDate', valueDateTime: serviceDate }] : []),
     ];
+    if (serviceDate) parameter.push({ name: 'ServiceDate', valueDateTime: serviceDate });
     for (const index of indices)
       parameter.push(await writeAttachment(submission.attachments[index] as Attachment, index, fields, options));
-    parameter.push({ name: 'Final', valueBoolean: submission.final && position === groups.length - 1 });
+    parameter.push({ name: 'Final', valueBoolean: submission.final && position === groups.size - 1 });
     const json = writeJson({ resourceType: 'Parameters', parameter }, { pretty: options.layout === 'pretty' });
-    outputs.push({ mediaType: FHIR_JSON, attachments: indices, ...json });
+    outputs.push(Object.assign(json, { mediaType: FHIR_JSON, attachments: indices }));
   }
   if (submission.attachments.length === 0 && options.cdex !== '1.1.0') {
     problems.push(warning('no-document', 'CDex 2.1.0 requires an Attachment, so a payer may refuse this closing call'));
@@ -52,9 +55,11 @@ export async function writeParameters(submission: Submission, options: WriteOpti
 }
 
 function groupByTrackingId({ attachments, closesTrackingId }: Submission): Map<string, number[]> {
-  const groups = new Map<string, number[]>(closesTrackingId ? [[closesTrackingId, []]] : []);
-  for (const [index, { trackingId }] of attachments.entries())
+  const groups = new Map<string, number[]>();
+  if (closesTrackingId) groups.set(closesTrackingId, []);
+  attachments.forEach(({ trackingId }, index) => {
     groups.set(trackingId, [...(groups.get(trackingId) ?? []), index]);
+  });
   return groups;
 }
 
@@ -70,22 +75,26 @@ function received({ fhirIdentifiers }: Submission, name: string, value: string |
 function writeTrackingId(value: string, submission: Submission, fields: Fields, { cdex }: WriteOptions): object {
   // Unsolicited is what a reader assumes, so only the other kind can be lost with the identifier's type.
   if (cdex !== '1.1.0' || submission.kind === 'unsolicited') fields.carry('kind');
-  if (cdex === '1.1.0') return { valueString: value };
-  const { type, ...identifier } = received(submission, 'TrackingId', value) ?? { value };
+  const name = 'TrackingId';
+  if (cdex === '1.1.0') return { name, valueString: value };
+  const kind = { system: IDENTIFIER_TYPES, code: TRACKING_ID_TYPES[submission.kind] };
+  const given = received(submission, name, value);
+  if (!given) return { name, valueIdentifier: { type: { coding: [kind] }, value } };
+  const { type, ...identifier } = given;
   const kinds: unknown[] = Object.values(TRACKING_ID_TYPES);
   const others = Array.isArray(type?.coding) ? type.coding.filter((coding) => !kinds.includes(coding?.code)) : [];
-  const coding = [{ system: IDENTIFIER_TYPES, code: TRACKING_ID_TYPES[submission.kind] }, ...others];
-  return { valueIdentifier: { type: { coding }, ...identifier } };
+  return { name, valueIdentifier: { type: { coding: [kind, ...others] }, ...identifier } };
 }
 
 function writeParties(submission: Submission, fields: Fields, { cdex }: WriteOptions, problems: Problem[]): object[] {
-  const [npi, practitionerNpi, otherId] = ['npi', 'practitionerNpi', 'otherId'].map((key) =>
-    fields.carry(`provider.${key}`),
-  );
+  const npi = fields.carry('provider.npi');
+  const practitionerNpi = fields.carry('provider.practitionerNpi');
+  const otherId = fields.carry('provider.otherId');
   const asReceived = (name: string): Identifier | undefined => {
     const text = submission.fhirIdentifiers?.[name];
+    if (!text) return undefined;
     // The model has room for one identifier that is no NPI, and FHIR for two.
-    if (text && otherId && !npi) return parseJson(text) as Identifier;
+    if (otherId && !npi) return parseJson(text) as Identifier;
     return [npi, practitionerNpi, otherId].map((value) => received(submission, name, value)).find(Boolean);
   };
   const asNpi = (value: string | undefined): Identifier | undefined =>
@@ -107,15 +116,12 @@ function writeParties(submission: Submission, fields: Fields, { cdex }: WriteOpt
     const value = fields.carry(field);
     return value ? (received(submission, name, value) ?? { value }) : undefined;
   };
-  const identifiers = {
-    PayerId: plain('PayerId', 'payer.id'),
-    OrganizationId: organization,
-    ProviderId: practitioner,
-    MemberId: plain('MemberId', 'memberId'),
-  };
-  return Object.entries(identifiers).flatMap(([name, valueIdentifier]) =>
-    valueIdentifier ? [{ name, valueIdentifier }] : [],
-  );
+  return [
+    { name: 'PayerId', valueIdentifier: plain('PayerId', 'payer.id') },
+    { name: 'OrganizationId', valueIdentifier: organization },
+    { name: 'ProviderId', valueIdentifier: practitioner },
+    { name: 'MemberId', valueIdentifier: plain('MemberId', 'memberId') },
+  ].filter(({ valueIdentifier }) => valueIdentifier);
 }
 
 async function writeAttachment(
@@ -124,22 +130,24 @@ async function writeAttachment(
   fields: Fields,
   options: WriteOptions,
 ): Promise<object> {
-  const own = `attachments[${index}]`;
-  const lineItems = (['providerControlNumbers', 'lineItemControlNumbers'] as const).flatMap((list) =>
-    (attachment[list] ?? []).map((_, at) => ({ name: 'LineItem', valueString: fields.carry(`${own}.${list}[${at}]`) })),
-  );
-  fields.carry(`${own}.trackingId`);
-  const [code, text] = [fields.carry(`${own}.codes[0].code`), fields.carry(`${own}.description`)];
-  const reportType = fields.carry(`${own}.reportType`);
+  const carry = (field: string): string | undefined => fields.carry(bind(field, [index]));
+  const part: object[] = [];
+  for (const list of LINE_ITEM_LISTS) {
+    attachment[list]?.forEach((_, at) => {
+      part.push({ name: 'LineItem', valueString: carry(`attachments[].${list}[${at}]`) });
+    });
+  }
+  carry('attachments[].trackingId');
+  const code = carry('attachments[].codes[0].code');
+  const text = carry('attachments[].description');
+  const reportType = carry('attachments[].reportType');
   const coding = [
     { system: LOINC_SYSTEM, code },
     { system: REPORT_TYPE_SYSTEM, code: reportType },
   ].filter((one) => one.code);
   const made: CodeableConcept = { coding: coding.length > 0 ? coding : undefined, text };
   const valueCodeableConcept = attachment.fhirCode ? parseJson(attachment.fhirCode) : (made.coding || text) && made;
-  const content = { name: 'Content', resource: await writeContent(attachment.document, fields, index, options) };
-  return {
-    name: 'Attachment',
-    part: [...lineItems, ...(valueCodeableConcept ? [{ name: 'Code', valueCodeableConcept }] : []), content],
-  };
+  if (valueCodeableConcept) part.push({ name: 'Code', valueCodeableConcept });
+  part.push({ name: 'Content', resource: await writeContent(attachment.document, fields, index, options) });
+  return { name: 'Attachment', part };
 }

@@ -20,15 +20,19 @@ export function findField(path: string, model: Model = 'submission'): Field | un
 }
 
 function lookUp(path: string): Field | undefined {
-  const cached = known.get(path);
-  if (cached) return cached;
+  return known.get(path) ?? define(path);
+}
+
+function define(path: string): Field | undefined {
   const key = unbind(path);
   const model: Model = Object.hasOwn(table('fields'), key) ? 'submission' : 'request';
   const catalog = table(model === 'submission' ? 'fields' : 'request-fields');
   const definition = Object.hasOwn(catalog, key) && !path.includes('[]') ? catalog[key] : undefined;
   if (!definition) return undefined;
   if (known.size >= CACHE_SIZE) known.clear();
-  const field = { ...definition, steps: parsePath(path), model };
+  // Every field gets every key, so that the loops over them see objects of one shape.
+  const { label, kind, needs, values, role } = definition;
+  const field = { label, kind, default: definition.default, needs, values, role, steps: parsePath(path), model };
   known.set(path, field);
   return field;
 }

@@ -1,6 +1,6 @@
 import type { Attachment, Submission } from '../model.ts';
 import { error, hasErrors, type Place, type Problem, quote, warning } from '../problem.ts';
-import { fieldAt, nameOf } from './catalog.ts';
+import { type Field, fieldAt, nameOf } from './catalog.ts';
 import { copy, setAt } from './path.ts';
 import { isValidNpi, tidy } from './tidy.ts';
 
@@ -11,10 +11,18 @@ export interface Remainder
   attachments: Pick<Attachment, 'document' | 'fhirCode'>[][];
 }
 
+interface Entry {
+  path: string;
+  field: Field;
+  /** Absent when the input gave a bad one. */
+  value: string | undefined;
+  place: Place;
+}
+
 /** A submission while it is read: text fields by path, each tidied on entry, with where it came from. */
 export class Draft {
   readonly problems: Problem[] = [];
-  readonly #entries = new Map<string, { value?: string; place: Place }>();
+  readonly #entries = new Map<string, Entry>();
   #stated?: object;
 
   /** Takes a value from the input, and returns its tidy form. A blank one is the same as none. */
@@ -33,14 +41,15 @@ export class Draft {
       this.problems.push(
         error('conflict', `${field.label} is ${quote(value)} here, but ${quote(earlier)} before`, place),
       );
-    } else if (field.role !== 'derived') this.#entries.set(path, { value, place });
+    } else if (field.role !== 'derived') this.#entries.set(path, { path, field, value, place });
     return value;
   }
 
   /** Reports a bad value, and notes that there was one, so that the field is not also called missing. */
   reject(path: string, problem: Problem): void {
     this.problems.push(problem);
-    if (!this.#entries.has(path)) this.#entries.set(path, { place: problem.place });
+    if (!this.#entries.has(path))
+      this.#entries.set(path, { path, field: fieldAt(path), value: undefined, place: problem.place });
   }
 
   get(path: string): string | undefined {
@@ -65,7 +74,7 @@ export class Draft {
   move(from: string, to: string): void {
     const entry = this.#entries.get(from);
     this.#entries.delete(from);
-    if (entry && !this.has(to)) this.#entries.set(to, entry);
+    if (entry && !this.has(to)) this.#entries.set(to, { ...entry, path: to, field: fieldAt(to) });
   }
 
   paths(): string[] {
@@ -78,7 +87,7 @@ export class Draft {
 
   /** Runs the checks that hold in every format. */
   check(): void {
-    for (const [path, { value, place }] of this.#entries) if (value !== undefined) this.#check(path, value, place);
+    for (const entry of this.#entries.values()) this.#check(entry);
   }
 
   /** Notes what the sender itself has said, before anything fills the gaps. */
@@ -118,8 +127,7 @@ export class Draft {
       patient: {},
       claim: {},
     };
-    for (const [path, { value }] of this.#entries) {
-      const field = fieldAt(path);
+    for (const { path, field, value } of this.#entries.values()) {
       if (value === undefined || value === field.default) continue;
       if (field.needs && !this.has(path.replace(/\w+$/, field.needs))) continue;
       if (path === 'kind') fields.kind = value;
@@ -128,15 +136,19 @@ export class Draft {
     return fields;
   }
 
-  #check(path: string, value: string, place: Place): void {
-    const { kind, label } = fieldAt(path);
+  #check({ path, field: { kind, label }, value, place }: Entry): void {
+    if (value === undefined) return;
     if (kind === 'npi' && !isValidNpi(value)) {
       this.problems.push(warning('npi-check-digit', `${label} ${quote(value)} fails the NPI check digit`, place));
     } else if (kind === 'postalCode' && /^[\d-]+$/.test(value) && !/^\d{5}(\d{4})?$/.test(value)) {
       if (!/^(USA?)?$/i.test(this.get(path.replace(/postalCode$/, 'country')) ?? '')) return;
       const message = `${label} ${quote(value)} must have 5 or 9 digits. A leading zero is lost when it is stored as a number`;
       this.problems.push(error('bad-postal-code', message, place));
-    } else if (path.endsWith('Period.end') && value < (this.get(path.replace(/end$/, 'start')) ?? '')) {
+    } else if (
+      kind === 'date' &&
+      path.endsWith('Period.end') &&
+      value < (this.get(path.replace(/end$/, 'start')) ?? '')
+    ) {
       this.problems.push(error('bad-date', `${label} ${value} is before the first day`, place));
     }
   }

@@ -1,45 +1,56 @@
 import type { Submission } from '../model.ts';
 import { error, type Place, type Problem, warning } from '../problem.ts';
-import { fieldAt, findField, type Model, nameOf } from './catalog.ts';
+import { fieldAt, type Model, nameOf } from './catalog.ts';
+import { Branch } from './path-tree.ts';
+
+let root: Branch | undefined;
+
+interface Entry {
+  path: string;
+  value: string;
+  carried: boolean;
+}
 
 /** A submission's text fields by path while it is written. It knows which of them the target has carried. */
 export class Fields {
-  readonly #values = new Map<string, string>();
+  readonly #entries = new Map<string, Entry>();
   readonly #lengths = new Map<string, number>();
-  readonly #carried = new Set<string>();
   readonly #naming: { kind: string; hasDependent: boolean };
   readonly #model: Model;
 
   constructor(submission: Pick<Submission, 'kind' | 'subscriber'>, model: Model = 'submission') {
     this.#model = model;
     this.#naming = { kind: submission.kind, hasDependent: submission.subscriber !== undefined };
-    this.#gather(submission, '');
+    root ??= new Branch('');
+    this.#gather(submission, root);
   }
 
-  #gather(value: unknown, path: string): void {
+  #gather(value: unknown, branch: Branch): void {
+    const { path, field } = branch;
     if (typeof value === 'string') {
-      if (value !== '' && findField(path, this.#model)) this.#values.set(path, value);
+      if (value !== '' && field && (this.#model === 'request' || field.model === this.#model))
+        this.#entries.set(path, { path, value, carried: false });
     } else if (Array.isArray(value)) {
       this.#lengths.set(path, value.length);
-      for (const [index, item] of value.entries()) this.#gather(item, `${path}[${index}]`);
+      for (let index = 0; index < value.length; index++) this.#gather(value[index], branch.at(index));
     } else if (typeof value === 'object' && value !== null) {
-      for (const [key, item] of Object.entries(value)) {
-        if (key !== 'document' && key !== 'envelope') this.#gather(item, path ? `${path}.${key}` : key);
+      for (const key in value) {
+        if (key !== 'document' && key !== 'envelope') this.#gather(value[key as keyof object], branch.at(key));
       }
     }
   }
 
   get(path: string): string | undefined {
-    return this.#values.get(path);
+    return this.#entries.get(path)?.value;
   }
 
   set(path: string, value: string): void {
-    this.#values.set(path, value);
+    this.#entries.set(path, { path, value, carried: this.#entries.get(path)?.carried ?? false });
   }
 
   /** Supplies a value that describes the transmission, where the submission has none. */
   fill(path: string, value: string): void {
-    if (!this.#values.has(path)) this.set(path, value);
+    if (!this.#entries.has(path)) this.set(path, value);
   }
 
   lengthOf(list: string): number {
@@ -49,17 +60,21 @@ export class Fields {
   /** The fields of the claim as a whole, and those of one attachment or of all. */
   entries(attachment?: number): [path: string, value: string][] {
     const own = attachment === undefined ? 'attachments' : `attachments[${attachment}]`;
-    return [...this.#values].filter(([path]) => !path.startsWith('attachments') || path.startsWith(own));
+    const entries: [string, string][] = [];
+    for (const { path, value } of this.#entries.values())
+      if (!path.startsWith('attachments') || path.startsWith(own)) entries.push([path, value]);
+    return entries;
   }
 
   /** Notes that the target carries this field, and returns its value. */
   carry(path: string): string | undefined {
-    this.#carried.add(path);
-    return this.get(path);
+    const entry = this.#entries.get(path);
+    if (entry) entry.carried = true;
+    return entry?.value;
   }
 
   isWaiting(path: string): boolean {
-    return this.#values.has(path) && !this.#carried.has(path);
+    return this.#entries.get(path)?.carried === false;
   }
 
   nameOf(path: string): string {
@@ -75,12 +90,12 @@ export class Fields {
 
   /** A warning for each business field that was not carried. */
   leftBehind(target: string): Problem[] {
-    return [...this.#values.keys()]
-      .filter((path) => !this.#carried.has(path) && !fieldAt(path).role)
-      .map((path) =>
-        warning('not-carried', `${fieldAt(path).label} is left out: ${target} has no place for it`, {
-          path: this.nameOf(path),
-        }),
-      );
+    const problems: Problem[] = [];
+    for (const { path, carried } of this.#entries.values()) {
+      if (carried || fieldAt(path).role) continue;
+      const message = `${fieldAt(path).label} is left out: ${target} has no place for it`;
+      problems.push(warning('not-carried', message, { path: this.nameOf(path) }));
+    }
+    return problems;
   }
 }

@@ -1,13 +1,11 @@
 import { isObject } from '../json/value.ts';
+import { remembering } from './remembering.ts';
 
 /** A key, a list index, or a pattern that picks a list item. */
 export type Step = string | number | object;
 
 type Slices = Record<string, object>;
 type Container = Record<string | number, unknown>;
-
-const CACHE_SIZE = 1000;
-const firstItems = new Map<string, string>();
 
 /** The steps of a path such as `contained[patient].name[0].family`. */
 export function parsePath(path: string, slices: Slices = {}): Step[] {
@@ -21,22 +19,12 @@ export function parsePath(path: string, slices: Slices = {}): Step[] {
 /** Puts the indices into the `[]` of a path, in order. */
 export function bind(path: string, indices: readonly number[]): string {
   let bound = path;
-  for (const index of indices) {
-    if (!bound.includes('[]')) break;
-    bound = index === 0 ? boundToZero(bound) : bound.replace('[]', `[${index}]`);
-  }
+  for (const index of indices) bound = index === 0 ? boundToZero(bound) : bound.replace('[]', `[${index}]`);
   return bound;
 }
 
 /** Nearly every index is 0, and a string that is used again is looked up much faster than a new one. */
-function boundToZero(path: string): string {
-  let bound = firstItems.get(path);
-  if (bound === undefined) {
-    bound = path.replace('[]', '[0]');
-    if (firstItems.size < CACHE_SIZE) firstItems.set(path, bound);
-  }
-  return bound;
-}
+const boundToZero = remembering((path) => path.replace('[]', '[0]'));
 
 /** A path with `[]` for each index. */
 export function unbind(path: string): string {
@@ -60,39 +48,56 @@ export function getAt(root: unknown, steps: readonly Step[]): unknown {
 /** Sets a value, making what leads to it. Says no, and leaves it unset, where another value is in the way. */
 export function setAt(root: object, steps: readonly Step[], value: unknown): boolean {
   let container: unknown = root;
-  for (let index = 0; index < steps.length; index++) {
+  const last = steps.length - 1;
+  for (let index = 0; index <= last; index++) {
     const step = steps[index] as Step;
-    if (typeof step === 'string' ? !isObject(container) : !Array.isArray(container)) return false;
+    if (typeof container !== 'object' || Array.isArray(container) === (typeof step === 'string')) return false;
     if (typeof step === 'object') {
-      const list = container as unknown[];
-      container = list.find((item) => fits(item, step)) ?? list[list.push(copy(step)) - 1];
+      container = itemThatFits(container as unknown[], step);
       continue;
     }
     const parent = container as Container;
-    const next = steps[index + 1];
-    if (next === undefined && parent[step] !== undefined) return false;
-    parent[step] ??= next === undefined ? value : typeof next === 'string' ? {} : [];
     container = parent[step];
+    if (container === undefined) {
+      container = index === last ? value : typeof steps[index + 1] === 'string' ? {} : [];
+      parent[step] = container;
+    } else if (index === last) return false;
   }
   return true;
 }
 
+/** The item that fits the pattern. It is added if there is none. */
+function itemThatFits(list: unknown[], pattern: object): unknown {
+  for (const item of list) if (fits(item, pattern)) return item;
+  const item = copy(pattern);
+  list.push(item);
+  return item;
+}
+
 /** Whether a value has all that the pattern has. */
 function fits(value: unknown, pattern: unknown): boolean {
+  if (typeof pattern !== 'object' || pattern === null) return value === pattern;
   if (Array.isArray(pattern)) {
     return Array.isArray(value) && pattern.every((part) => value.some((item) => fits(item, part)));
   }
-  if (!isObject(pattern)) return value === pattern;
   if (!isObject(value)) return false;
-  for (const key in pattern) if (!fits(value[key], pattern[key])) return false;
+  for (const key in pattern) if (!fits(value[key], (pattern as Container)[key])) return false;
   return true;
 }
 
 /** A deep copy of plain data, with the gaps in its lists closed. */
 export function copy<Value>(value: Value): Value {
-  if (Array.isArray(value)) return value.filter(() => true).map(copy) as Value;
+  if (typeof value !== 'object') return value;
+  if (Array.isArray(value)) {
+    const items: unknown[] = [];
+    for (const item of value) if (item !== undefined) items.push(copy(item));
+    return items as Value;
+  }
   if (!isObject(value)) return value;
-  const result: Container = {};
-  for (const key in value) result[key] = copy(value[key]);
+  const result: Container = { ...value };
+  for (const key in result) {
+    const member = result[key];
+    if (typeof member === 'object') result[key] = copy(member);
+  }
   return result as Value;
 }

@@ -8,8 +8,7 @@ const loaded = new Map<string, unknown>();
 
 /** A file of mappings/, loaded on first use. */
 export function table<Name extends keyof Tables>(name: Name): Tables[Name] {
-  if (!loaded.has(name)) loaded.set(name, load(`./${name}.json`));
-  return loaded.get(name) as Tables[Name];
+  return (loaded.get(name) ?? loaded.set(name, load(`./${name}.json`)).get(name)) as Tables[Name];
 }
 
 export function guideDefinition(id: string): GuideDefinition | undefined {

@@ -29,12 +29,12 @@ export function tidy({ kind, values }: FieldDefinition, text: string): Tidied {
 
 /** Reads `20260131`, `2026-01-31` (with any time after it, in its own zone) and `01/31/2026`. */
 export function parseDay(text: string): Day | undefined {
-  const { year, month, day } =
-    (
-      /^(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)$/.exec(text) ??
-      /^(?<year>\d{4})[-/](?<month>\d\d?)[-/](?<day>\d\d?)([T ]\d\d:\d\d[\d:.]*(Z|[+-]\d\d:?\d\d)?)?$/.exec(text) ??
-      /^(?<month>\d\d?)[-/](?<day>\d\d?)[-/](?<year>\d{4})$/.exec(text)
-    )?.groups ?? {};
+  const { year, month, day } = /^\d{8}$/.test(text)
+    ? { year: text.slice(0, 4), month: text.slice(4, 6), day: text.slice(6) }
+    : ((
+        /^(?<year>\d{4})[-/](?<month>\d\d?)[-/](?<day>\d\d?)([T ]\d\d:\d\d[\d:.]*(Z|[+-]\d\d:?\d\d)?)?$/.exec(text) ??
+        /^(?<month>\d\d?)[-/](?<day>\d\d?)[-/](?<year>\d{4})$/.exec(text)
+      )?.groups ?? {});
   if (!year || !month || !day || Number(year) < 1) return undefined;
   if (Number(day) < 1 || Number(day) > daysIn(Number(year), Number(month))) return undefined;
   return `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
@@ -59,9 +59,11 @@ function tidyPhone(text: string): string {
 /** An NPI is ten digits that pass the Luhn check behind the prefix 80840. */
 export function isValidNpi(npi: string): boolean {
   if (!/^\d{10}$/.test(npi)) return false;
-  const sum = [...`80840${npi}`].reduce((total, character, index) => {
-    const digit = Number(character) * (index % 2 === 1 ? 2 : 1);
-    return total + (digit > 9 ? digit - 9 : digit);
-  }, 0);
+  const digits = `80840${npi}`;
+  let sum = 0;
+  for (let index = 0; index < digits.length; index++) {
+    const digit = Number(digits[index]) * (index % 2 === 1 ? 2 : 1);
+    sum += digit > 9 ? digit - 9 : digit;
+  }
   return sum % 10 === 0;
 }

@@ -24,6 +24,7 @@ const HEADERS = new RegExp(
 const LONG_WORD = /(?<![ \t])[ \t]+(?=\S{40})(?![\w*-]{1,30}=[^\s=])(?!\S{0,255}\.\w{1,5}"?;?(?:\s|$))/;
 /** A value and its parameters, each of one word or in quotes. */
 const PLAIN_VALUE = /^[^:]+:\s*[^\s;]+(?:[;\s]+[\w*-]+=(?:"[^"]*"|[^\s;]+))*;?\s?/;
+const PARAMETER = /[;\s]([\w-]+)(?:\*(\d+))?(\*)?\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;]*?)(?=;|$|\s[\w-]+=))/g;
 
 /** Whether Latin-1 text starts with MIME headers, or with a boundary and then headers. */
 export function startsWithHeaders(text: string): boolean {
@@ -34,7 +35,7 @@ export function startsWithHeaders(text: string): boolean {
 export function parseHeaders(whole: string, isWhole: boolean): Headers {
   const text = startsWithHeaders(whole) ? whole.replace(LEAD, '') : whole;
   const lead = whole.length - text.length;
-  const firstLine = text.split(/[\r\n]/, 1)[0] ?? '';
+  const firstLine = text.slice(0, text.search(/[\r\n]|$/));
   // Senders that cut the outer headers off leave the parts, and so the boundary.
   if (firstLine.startsWith('--')) {
     return { values: toValues([`Content-Type: multipart/mixed; boundary="${firstLine.slice(2)}"`]), length: lead };
@@ -73,22 +74,24 @@ function unquoted(text: string): string {
 }
 
 function toValues(lines: string[]): Map<string, string> {
-  return new Map(
-    lines.map((line) => {
-      const colon = line.indexOf(':');
-      const value = decodeText(Buffer.from(line.slice(colon + 1).replace(/[\r\n]/g, ''), 'latin1'));
-      return [line.slice(0, colon).trim().toLowerCase(), value.trim()];
-    }),
-  );
+  const values = new Map<string, string>();
+  for (const line of lines) {
+    const colon = line.indexOf(':');
+    const bytes = line.slice(colon + 1);
+    const value = /[^ -~]/.test(bytes) ? decodeText(Buffer.from(bytes.replace(/[\r\n]/g, ''), 'latin1')) : bytes;
+    values.set(line.slice(0, colon).trim().toLowerCase(), value.trim());
+  }
+  return values;
 }
 
 /** A header's parameter, in any of its spellings: bare, quoted, RFC 2231 and RFC 2047. */
 export function parameterOf(header: string | undefined, name: string): string | undefined {
-  const pattern = /[;\s]([\w-]+)(?:\*(\d+))?(\*)?\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;]*?)(?=;|$|\s[\w-]+=))/g;
-  const found = [...(header ?? '').matchAll(pattern)].filter((match) => match[1]?.toLowerCase() === name);
-  const extended = found.filter(([, , section, encoded]) => section ?? encoded);
-  const text = ([, , , , quoted, bare]: RegExpExecArray): string =>
-    quoted?.replace(/\\(["\\])/g, '$1') ?? bare?.trim() ?? '';
+  if (!header) return undefined;
+  const found: RegExpExecArray[] = [];
+  for (let match = PARAMETER.exec(header); match; match = PARAMETER.exec(header))
+    if (match[1]?.toLowerCase() === name) found.push(match);
+  const extended = found.filter((match) => match[2] ?? match[3]);
+  const text = (match: RegExpExecArray): string => match[4]?.replace(/\\(["\\])/g, '$1') ?? match[5]?.trim() ?? '';
   if (extended.length === 0) return found[0] && decodeWords(text(found[0]));
 
   extended.sort((one, other) => Number(one[2] ?? 0) - Number(other[2] ?? 0));
@@ -99,6 +102,7 @@ export function parameterOf(header: string | undefined, name: string): string | 
 }
 
 function decodeWords(text: string): string {
+  if (!text.includes('=?')) return text;
   return text.replace(/=\?[\w-]+\?([BQ])\?([^?]*)\?=(?:\s+(?==\?))?/gi, (_, encoding: string, word: string) =>
     decodeText(/b/i.test(encoding) ? Buffer.from(word, 'base64') : unescapeBytes(word.replaceAll('_', ' '), '=')),
   );

@@ -10,6 +10,10 @@ export interface Guide extends Omit<GuideDefinition, 'body'> {
 /** What repeats as a whole: the transaction, or a loop with `each` or `repeats`. Other loops only name the place of their segments. */
 export interface Block {
   members: (Slot | Block)[];
+  /** The slot whose segment starts each member. */
+  starts: Slot[];
+  /** By segment id, the members that start with it. */
+  startedBy: Map<string, number[]>;
   each?: string;
   repeats?: 'level' | 'request';
   required?: true;
@@ -44,11 +48,13 @@ const guides = new Map<string, Guide>();
 
 /** The guide of an id such as `005010X210`. An errata suffix such as `A1` is the same guide. */
 export function findGuide(id: string): Guide | undefined {
+  const known = guides.get(id);
+  if (known) return known;
   const base = id.toUpperCase().replace(/[AE]\d$/, '');
   const definition = guideDefinition(base);
   if (definition && !guides.has(base)) {
     const { body, ...heading } = definition;
-    guides.set(base, { ...heading, block: { members: arrange(body, new Map()), partial: heading.partial } });
+    guides.set(base, { ...heading, block: toBlock(arrange(body, new Map()), { partial: heading.partial }) });
   }
   return guides.get(base);
 }
@@ -64,11 +70,6 @@ export function isSlot(member: Slot | Block): member is Slot {
   return 'segment' in member;
 }
 
-/** The slot whose segment starts a member. */
-export function firstSlot(member: Slot | Block): Slot {
-  return isSlot(member) ? member : firstSlot(member.members[0] as Slot | Block);
-}
-
 export function slotsOf(block: Block): Slot[] {
   return block.members.flatMap((member) => (isSlot(member) ? [member] : slotsOf(member)));
 }
@@ -77,22 +78,35 @@ function arrange(body: GuideDefinition['body'], seen: Map<string, Block['members
   return body.flatMap((node): Block['members'] => {
     if ('segment' in node) return [toSlot(node, loop)];
     if (node.again) return seen.get(node.loop) ?? [];
-    const { each, repeats, required } = node;
     const members = arrange(node.body, seen, node.loop);
-    const arranged = each || repeats ? [{ members, each, repeats, required }] : members;
+    const arranged = node.each || node.repeats ? [toBlock(members, node)] : members;
     seen.set(node.loop, arranged);
     return arranged;
   });
 }
 
+function toBlock(
+  members: Block['members'],
+  { each, repeats, required, partial }: Pick<Block, 'each' | 'repeats' | 'required' | 'partial'>,
+): Block {
+  const starts = members.map((member) => (isSlot(member) ? member : (member.starts[0] as Slot)));
+  const startedBy = new Map<string, number[]>();
+  for (const [index, { segment }] of starts.entries())
+    startedBy.set(segment, [...(startedBy.get(segment) ?? []), index]);
+  return { members, starts, startedBy, each, repeats, required, partial };
+}
+
+/** Every slot gets every key, so that the reader's loop sees objects of one shape. */
 function toSlot({ elements, oneOf = [{}], ...definition }: SegmentDefinition, loop?: string): Slot {
+  const { segment, name, required, each, toldBy, others, unless, payload, unconfirmed } = definition;
   const layouts = oneOf.map((alternative) =>
     Object.entries({ ...elements, ...alternative })
       .sort(([one], [other]) => (one < other ? -1 : 1))
-      .map(([position, element]) => toRule(definition.segment, position, element, position in alternative)),
+      .map(([position, element]) => toRule(segment, position, element, position in alternative)),
   );
-  const first = layouts[0]?.find((rule) => rule.element === (definition.toldBy ?? 1) && !rule.component);
-  return { ...definition, loop, layouts, qualifiers: first && qualifiersOf(first) };
+  const first = layouts[0]?.find((rule) => rule.element === (toldBy ?? 1) && !rule.component);
+  const qualifiers = first && qualifiersOf(first);
+  return { segment, name, required, each, toldBy, others, unless, payload, unconfirmed, loop, layouts, qualifiers };
 }
 
 function qualifiersOf({ value, accepts = [], codes }: ElementRule): string[] | undefined {
@@ -100,7 +114,7 @@ function qualifiersOf({ value, accepts = [], codes }: ElementRule): string[] | u
   return value ? [value, ...accepts] : codes && [...codes.keys()];
 }
 
-/** Every rule gets every key, so that the reader's loop sees objects of one shape. */
+/** As with slots, every rule gets every key. */
 function toRule(
   segment: string,
   position: string,

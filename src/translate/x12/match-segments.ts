@@ -1,6 +1,6 @@
 import { DEFAULT_READ_LIMITS, overLimit } from '../limits.ts';
 import { error, type Place, type Problem, quote } from '../problem.ts';
-import { type Block, firstSlot, isSlot, type Slot } from './guide.ts';
+import { type Block, isSlot, type Slot } from './guide.ts';
 import { elementOf, type Segment } from './segment.ts';
 
 /** A segment in its place in the guide. */
@@ -47,19 +47,19 @@ export function matchSegments(
 
   /** `endsHere` says whether a segment belongs to what encloses the block. */
   function matchBlock(block: Block, indices: number[], scope: Scope, endsHere: (segment: Segment) => boolean): void {
-    const { members } = block;
-    const counts = members.map(() => 0);
+    const { members, starts } = block;
+    const counts = new Array<number>(members.length).fill(0);
     /** For each member that was passed, the segment at which it was due. */
     const dueAt: number[] = [];
     let current = 0;
 
     while (next < end) {
       const segment = segments[next] as Segment;
-      const loop = firstSlot(members[current] as Slot | Block).loop;
-      const restarts = block !== root && counts[0] === 1 && fits(members[0] as Slot | Block, segment);
-      const found = restarts ? -1 : findMember(members, current, segment, !root.partial);
+      const { loop, segment: currentId } = starts[current] as Slot;
+      const restarts = block !== root && counts[0] === 1 && fits(starts[0] as Slot, segment);
+      const found = restarts ? -1 : findMember(block, current, segment, !root.partial);
       if (found < current && endsHere(segment)) break;
-      const member = members[found];
+      const member = found === -1 ? undefined : members[found];
       // An unknown HL is never passed over: what follows it would be taken for the previous patient's.
       if (root.partial && segment.id !== 'HL' && (!member || (counts[found] && !canRepeat(member)))) {
         passOver(root.partial);
@@ -71,7 +71,7 @@ export function matchSegments(
         continue;
       }
 
-      const slot = firstSlot(member);
+      const slot = starts[found] as Slot;
       const place = placeAt(next, segment.id, slot.loop);
       const count = counts[found] as number;
       counts[found] = count + 1;
@@ -83,7 +83,7 @@ export function matchSegments(
         continue;
       }
       // Segments of one id in one loop, such as REFs, may come in any order.
-      const isPeer = slot.loop === loop && slot.segment === firstSlot(members[current] as Slot).segment;
+      const isPeer = slot.loop === loop && slot.segment === currentId;
       if (found < current && !isPeer && !root.partial) {
         scope.problems.push(
           error('segment-out-of-order', `${describe(segment)} (${slot.name}) must come earlier`, place),
@@ -97,8 +97,8 @@ export function matchSegments(
         matches.push({ segment, slot, indices: member.each ? [...indices, count] : indices, place, scope });
         next++;
       } else {
-        const later = members.slice(found);
-        const ends = (other: Segment): boolean => later.some((one) => fits(one, other)) || endsHere(other);
+        const ends = (other: Segment): boolean =>
+          starts.some((one, index) => index >= found && fits(one, other)) || endsHere(other);
         if (member.repeats) matchBlock(member, indices, { parent: scope, repeats: member.repeats, problems: [] }, ends);
         else matchBlock(member, [...indices, count], scope, ends);
       }
@@ -107,7 +107,7 @@ export function matchSegments(
     members.forEach((member, index) => {
       // What lies beyond the end of a cut-off file is not worth listing.
       if (!member.required || counts[index] || (!isWhole && next === end && index >= current)) return;
-      const { segment, qualifiers, name, loop } = firstSlot(member);
+      const { segment, qualifiers, name, loop } = starts[index] as Slot;
       const label = qualifiers?.length === 1 ? `${segment}*${qualifiers[0]}` : segment;
       const message = `Required segment missing: ${label} (${name})`;
       scope.problems.push(error('missing-segment', message, placeAt(dueAt[index] ?? next, segment, loop)));
@@ -123,27 +123,30 @@ function canRepeat(member: Slot | Block): boolean {
 }
 
 /** Looks in the loop at hand, then ahead, then behind. A wrong qualifier is forgiven where the id leaves no doubt. */
-function findMember(members: Block['members'], current: number, segment: Segment, forgives: boolean): number {
-  const { loop } = firstSlot(members[current] as Slot | Block);
+function findMember({ starts, startedBy }: Block, current: number, segment: Segment, forgives: boolean): number {
+  const namesakes = startedBy.get(segment.id);
+  if (!namesakes) return -1;
+  const { loop } = starts[current] as Slot;
   let best = -1;
-  let bestRank = Number.POSITIVE_INFINITY;
-  let namesakes = 0;
-  let namesake = -1;
-  for (let index = 0; index < members.length; index++) {
-    const slot = firstSlot(members[index] as Slot | Block);
-    if (slot.segment !== segment.id) continue;
-    namesakes++;
-    namesake = index;
-    if (!fits(slot, segment) || (slot.others && slot.loop !== loop)) continue;
-    const rank = slot.loop === loop ? Number(slot.others ?? false) : index > current ? 2 : 3;
-    if (rank < bestRank) [best, bestRank] = [index, rank];
+  let bestRank = 4;
+  for (const index of namesakes) {
+    const slot = starts[index] as Slot;
+    if (!isQualified(slot, segment) || (slot.others && slot.loop !== loop)) continue;
+    const rank = slot.loop === loop ? (slot.others ? 1 : 0) : index > current ? 2 : 3;
+    if (rank >= bestRank) continue;
+    best = index;
+    bestRank = rank;
   }
-  return forgives && best === -1 && namesakes === 1 && namesake >= current ? namesake : best;
+  const first = namesakes[0] as number;
+  return forgives && best === -1 && namesakes.length === 1 && first >= current ? first : best;
 }
 
-function fits(member: Slot | Block, segment: Segment): boolean {
-  const { segment: id, qualifiers, toldBy = 1 } = firstSlot(member);
-  return id === segment.id && (qualifiers?.includes(elementOf(segment, toldBy)) ?? true);
+function fits(slot: Slot, segment: Segment): boolean {
+  return slot.segment === segment.id && isQualified(slot, segment);
+}
+
+function isQualified({ qualifiers, toldBy = 1 }: Slot, segment: Segment): boolean {
+  return qualifiers?.includes(elementOf(segment, toldBy)) ?? true;
 }
 
 function describe(segment: Segment): string {

@@ -10,19 +10,17 @@ import { elementName, elementOf } from './segment.ts';
 /** Checks a segment's elements against its slot, and puts their values in the draft. */
 export function readElements(match: Match, component: string, draft: Draft): void {
   const { segment, slot, indices } = match;
-  const valueAt = (rule: ElementRule): string => elementValue(match, rule, component);
   const layout = layoutOf(match, component);
 
   for (const rule of layout) {
-    const value = valueAt(rule);
-    if (rule.accepts === 'any' || rule.accepts?.includes(value)) continue;
-    const partnered = !rule.with || layout.some((other) => other.position === rule.with && valueAt(other) !== '');
+    const value = elementValue(match, rule, component);
     const demanded = rule.usage === 'required' || (rule.value !== undefined && !rule.with && !rule.unconfirmed);
-    if (!partnered || (value === '' && !demanded) || (value === rule.value && !rule.field)) continue;
+    if ((value === '' && !demanded) || (value === rule.value && !rule.field)) continue;
+    if (rule.accepts === 'any' || rule.accepts?.includes(value)) continue;
+    if (rule.with && !hasValueAt(rule.with, layout, match, component)) continue;
 
     const name = rule.name;
-    // The spread comes last: V8 is several times slower at adding a key to a spread copy.
-    const place = { element: name, ...match.place };
+    const place = placeOfElement(name, match);
     const path = rule.field && bind(rule.field, indices);
     const problem = value === '' ? missing(name, rule, path, place) : check(name, rule, value, match, place);
     if (problem) draft.problems.push(problem);
@@ -40,16 +38,30 @@ export function readElements(match: Match, component: string, draft: Draft): voi
   warnOfUnread(match, layout, component, draft.problems);
 }
 
+/** Written out key by key, since V8 is several times slower at a spread with an added key. */
+export function placeOfElement(element: string, { place: { loop, segment, position, offset } }: Match): Place {
+  return loop ? { element, loop, segment, position, offset } : { element, segment, position, offset };
+}
+
 /** The layout whose fixed values the segment has, or else the first. */
 export function layoutOf(match: Match, component: string): Layout {
   const { layouts } = match.slot;
+  if (layouts.length === 1) return layouts[0] as Layout;
   const fits = (rule: ElementRule): boolean => !rule.tells || rule.value === elementValue(match, rule, component);
   return layouts.find((layout) => layout.every(fits)) ?? (layouts[0] as Layout);
 }
 
 export function elementValue({ segment }: Match, rule: ElementRule, component: string): string {
   const element = elementOf(segment, rule.element);
-  return rule.component && element ? (element.split(component)[rule.component - 1]?.trim() ?? '') : element;
+  return rule.component && element ? componentOf(element, rule.component, component) : element;
+}
+
+function componentOf(element: string, number: number, separator: string): string {
+  return element.split(separator, number)[number - 1]?.trim() ?? '';
+}
+
+function hasValueAt(position: string, layout: Layout, match: Match, component: string): boolean {
+  return layout.some((rule) => rule.position === position && elementValue(match, rule, component) !== '');
 }
 
 function fixedValues({ slot }: Match, { position }: ElementRule): string[] {

@@ -12,8 +12,8 @@ import type { Transaction } from './envelopes.ts';
 import { attachmentGuides, findGuide, type Guide } from './guide.ts';
 import { type Match, matchSegments } from './match-segments.ts';
 import { describeTransaction, headingOf, openX12 } from './open.ts';
-import { readElements } from './read-elements.ts';
-import { elementOf, placeOf, type Segment } from './segment.ts';
+import { placeOfElement, readElements } from './read-elements.ts';
+import { elementName, elementOf, placeOf, type Segment } from './segment.ts';
 import { unwrapPayload } from './unwrap-payload.ts';
 
 type Options = ReadOptions & { wrappedAt?: number };
@@ -27,7 +27,9 @@ export async function* readX12(
   const file = await openX12(source, options.spool ?? memorySpool, limitsOf(options));
   const withWrapping = { ...options, wrappedAt: file.wrappedAt };
   for await (const transaction of file.transactions()) {
-    yield* readOther?.(transaction) ?? [await readTransaction(transaction, withWrapping)];
+    const others = readOther?.(transaction);
+    if (others) yield* others;
+    else yield await readTransaction(transaction, withWrapping);
   }
 
   for (const origin of file.interchanges) {
@@ -67,18 +69,19 @@ async function readTransaction(transaction: Transaction, options: Options): Prom
   draft.set('transmission.controlNumber', controlNumber, placeOf(segments[0] as Segment, 2));
   draft.set('transmission.usage', elementOf(interchange.header, 15).toUpperCase(), placeOf(interchange.header, 15));
   draft.problems.push(...checkHeaders(transaction, guide));
-  const answered = await applyRequests(draft, attachments.length, options, guide);
+  const answered = options.findRequest && (await applyRequests(draft, attachments.length, options, guide));
   applyDefaults(draft, attachments.length, options);
   const remainder = { purpose: guide.purpose, final: true, envelope: envelopeOf(transaction), attachments };
   const taken = answered && remainderOf(answered);
-  return { format: 'x12', controlNumber, origin: transaction, ...draft.finish(remainder, taken) };
+  const reading: Omit<Reading, 'problems'> = { format: 'x12', controlNumber, origin: transaction };
+  return Object.assign(reading, draft.finish(remainder, taken));
 }
 
 /** The guide to read by. A 275 under another guide is refused, and still read by the nearest to show what it lacks. */
 function guideOf(transaction: Transaction, problems: Problem[]): Guide | undefined {
   const { set, guideId, controlNumber } = headingOf(transaction);
   const header = transaction.segments[0] as Segment;
-  const at = (element: number): Problem['place'] => ({ position: 1, ...placeOf(header, element) });
+  const at = (element: number): Problem['place'] => Object.assign({ position: 1 }, placeOf(header, element));
   if (set !== '275') {
     problems.push(error('not-an-attachment', `This is ${describeTransaction(transaction)}, not a 275`, at(1)));
     return undefined;
@@ -102,25 +105,23 @@ function guideOf(transaction: Transaction, problems: Problem[]): Guide | undefin
 
 /** Staple writes a new envelope, so what is wrong in these does not reach the payer. */
 function checkHeaders({ interchange, group }: Transaction, guide: Guide): Problem[] {
-  const expected = [
-    [interchange.header, 12, guide.version],
-    [group.header, 1, guide.functionalId],
-  ] as const;
-  return expected.flatMap(([header, element, value]) => {
+  const check = (header: Segment, element: number, value: string): Problem[] => {
     if (elementOf(header, element) === value) return [];
     const place = placeOf(header, element);
-    return warning('bad-code', `${place.element} is ${quote(elementOf(header, element))}, not ${value}`, place);
-  });
+    return [warning('bad-code', `${place.element} is ${quote(elementOf(header, element))}, not ${value}`, place)];
+  };
+  return [...check(interchange.header, 12, guide.version), ...check(group.header, 1, guide.functionalId)];
 }
 
-async function readDocuments({ segment, place }: Match, options: Options, problems: Problem[]): Promise<Document[]> {
+async function readDocuments(match: Match, options: Options, problems: Problem[]): Promise<Document[]> {
+  const { segment, place } = match;
   const { payload, problem } = segment;
   if (!payload) {
     const fault = problem ?? error('missing-element', `${segment.id} has no data`);
     problems.push({ ...fault, place: { ...place, ...fault.place } });
     return [];
   }
-  const where = { element: `${segment.id}0${segment.elements.length + 1}`, ...place };
+  const where = placeOfElement(elementName(segment.id, segment.elements.length + 1), match);
   try {
     const { parts, guessed } = await unwrapPayload(
       payload,

@@ -20,11 +20,12 @@ export interface Payload {
 
 /** An element by its number, counted from 1 as X12 does. An absent one is empty. */
 export function elementOf(segment: Segment, number: number): string {
-  return segment.elements[number - 1] ?? '';
+  const { elements } = segment;
+  return number <= elements.length ? (elements[number - 1] ?? '') : '';
 }
 
 export function elementName(id: string, number: number): string {
-  return id + String(number).padStart(2, '0');
+  return number < 10 ? `${id}0${number}` : `${id}${number}`;
 }
 
 export function placeOf(segment: Segment, element?: number): Place {

@@ -9,6 +9,7 @@ import type { PayloadForm } from '../options.ts';
 import { problemOf, quote, Refusal } from '../problem.ts';
 import type { Payload } from './segment.ts';
 
+const FILTERS = ['B64', 'ASC', 'NOF', ''];
 const SHORT_CHARACTERS = 24;
 
 export interface Unwrapped {
@@ -24,7 +25,7 @@ export async function unwrapPayload(
   spool: Spool,
   limits: ReadLimits,
 ): Promise<Unwrapped> {
-  if (!['B64', 'ASC', 'NOF', ''].includes(filter.toUpperCase())) {
+  if (!FILTERS.includes(filter.toUpperCase())) {
     throw new Refusal('bad-code', `BDS01 is ${quote(filter)}, not B64 or ASC`, { element: 'BDS01' });
   }
   const filtered = filter.toUpperCase() === 'B64';
@@ -41,7 +42,7 @@ export async function unwrapPayload(
   if (form === 'base64') return asItIs(filtered ? outer : decoded(source));
   const start = await head(outer, SNIFF_BYTES);
   const text = start.toString('latin1');
-  if (startsWithHeaders(text)) return asMime(outer);
+  if (startsWithHeaders(text)) return await asMime(outer);
   if (typeBySignature(start)) return asItIs(outer);
   if (/^data:[^,\s]*;base64,/.test(text)) {
     throw new Refusal('bad-base64', 'The payload is a data: URL. Send only the base64 that follows its comma');
