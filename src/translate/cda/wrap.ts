@@ -2,10 +2,7 @@ import { v5 as nameBasedUuid } from 'uuid';
 import { encodeBase64 } from '../bytes/base64.ts';
 import { concat, measure } from '../bytes/data.ts';
 import { splitExtension } from '../bytes/file-name.ts';
-import { parseJson } from '../json/read.ts';
-import { isObject } from '../json/value.ts';
-import { jsonText } from '../json/write.ts';
-import { getAt } from '../mapping/path.ts';
+import { relabel } from '../mapping/relabel.ts';
 import { compactDay } from '../mapping/tidy.ts';
 import type { Attachment, Document, Submission } from '../model.ts';
 import { type Problem, warning } from '../problem.ts';
@@ -79,15 +76,4 @@ function describe({ transmission }: Submission, attachment: Attachment, now: str
     element('confidentialityCode', { code: 'N', codeSystem: '2.16.840.1.113883.5.25' }),
     unknown('languageCode'),
   ];
-}
-
-/** The sender's DocumentReference, with what it said of the old bytes now said of the new. */
-export function relabel(fhirWrapper: string, { name, content }: Document): string {
-  const wrapper = parseJson(fhirWrapper);
-  const entry = getAt(wrapper, ['content', 0]);
-  if (isObject(entry) && isObject(entry.attachment)) {
-    Object.assign(entry.attachment, { title: name, size: content.size, hash: content.sha1, url: undefined });
-    entry.format = undefined;
-  }
-  return jsonText(wrapper);
 }
