@@ -7,6 +7,7 @@ import {
   type CdexVersion,
   type Format,
   hasErrors,
+  isAtHand,
   type PayloadForm,
   translate,
   warning,
@@ -63,7 +64,10 @@ export async function translateCommand(input: string, options: TranslateOptions)
         if (refused && file !== undefined) continue;
         if (folder) await folder.add(files);
         else if (files.length > 0) report(input, [unwritten]);
-        for (const one of outputs) yield* one.open();
+        for (const one of outputs) {
+          if (isAtHand(one)) yield one.bytes();
+          else yield* one.open();
+        }
       }
       if (refused && file !== undefined) throw new Refused();
     }

@@ -8,6 +8,7 @@ export class Cursor {
   bytes: Buffer = Buffer.alloc(0);
   at = 0;
   readonly #source: Source;
+  readonly #size: number;
   #base = 0;
   /** A stretch of the source as text, since each call into a Buffer costs more than a short segment does. */
   #text = '';
@@ -16,6 +17,7 @@ export class Cursor {
 
   constructor(source: Source) {
     this.#source = source;
+    this.#size = source.size;
   }
 
   get offset(): number {
@@ -23,12 +25,12 @@ export class Cursor {
   }
 
   get atEnd(): boolean {
-    return this.offset >= this.#source.size;
+    return this.offset >= this.#size;
   }
 
   /** Whether the window holds the next `count` bytes, or all that are left. */
   holds(count: number): boolean {
-    return this.bytes.length - this.at >= count || this.#base + this.bytes.length >= this.#source.size;
+    return this.bytes.length - this.at >= count || this.#base + this.bytes.length >= this.#size;
   }
 
   async load(count: number): Promise<void> {
@@ -52,6 +54,13 @@ export class Cursor {
     this.bytes = Buffer.alloc(0);
     this.at = 0;
     this.#base = offset;
+  }
+
+  /** Moves `distance` bytes on, and has the window hold `count` more. It gives a promise only when it must read. */
+  skip(distance: number, count: number): Promise<void> | undefined {
+    if (!this.holds(distance + count)) return this.seek(this.offset + distance).then(() => this.load(count));
+    this.at += distance;
+    return undefined;
   }
 
   /** A part of the source. One that lies in the window is not read again. */

@@ -1,7 +1,7 @@
 import type { Attachment, Submission } from '../model.ts';
 import { error, hasErrors, type Place, type Problem, quote, warning } from '../problem.ts';
 import { type Field, fieldAt, nameOf } from './catalog.ts';
-import { copy, setAt } from './path.ts';
+import { closeGaps, copy, setAt } from './path.ts';
 import { isValidNpi, tidy } from './tidy.ts';
 
 /** The parts of a submission that are not text fields. */
@@ -105,10 +105,12 @@ export class Draft {
 
     // The catalog's paths are the model's own, and each reader has demanded the fields that the model requires.
     const { attachments: lines = [], ...claimWide } = this.nested() as Submission;
-    const all = attachments.flatMap((documents, index) =>
-      documents.map((document) => Object.assign(copy(lines[index]) as Attachment, document)),
-    );
-    const submission = Object.assign(copy(claimWide), remainder, taken, { attachments: all });
+    const all: Attachment[] = [];
+    attachments.forEach((documents, index) => {
+      for (const document of documents) all.push(Object.assign(copy(lines[index]) as Attachment, document));
+    });
+    closeGaps(claimWide);
+    const submission = Object.assign(claimWide, remainder, taken, { attachments: all });
     if (!this.#stated) return { submission, problems: this.problems };
     const labels = attachments.map((documents) =>
       documents.map(({ document: { content, ...label }, fhirCode }) => ({ ...label, fhirCode })),

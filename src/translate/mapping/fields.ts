@@ -1,12 +1,14 @@
 import type { Submission } from '../model.ts';
 import { error, type Place, type Problem, warning } from '../problem.ts';
 import { fieldAt, type Model, nameOf } from './catalog.ts';
+import { attachmentOf } from './path.ts';
 import { Branch } from './path-tree.ts';
 
 let root: Branch | undefined;
 
 interface Entry {
   path: string;
+  attachment: number | undefined;
   value: string;
   carried: boolean;
 }
@@ -26,10 +28,10 @@ export class Fields {
   }
 
   #gather(value: unknown, branch: Branch): void {
-    const { path, field } = branch;
+    const { path, field, attachment } = branch;
     if (typeof value === 'string') {
       if (value !== '' && field && (this.#model === 'request' || field.model === this.#model))
-        this.#entries.set(path, { path, value, carried: false });
+        this.#entries.set(path, { path, attachment, value, carried: false });
     } else if (Array.isArray(value)) {
       this.#lengths.set(path, value.length);
       for (let index = 0; index < value.length; index++) this.#gather(value[index], branch.at(index));
@@ -45,7 +47,8 @@ export class Fields {
   }
 
   set(path: string, value: string): void {
-    this.#entries.set(path, { path, value, carried: this.#entries.get(path)?.carried ?? false });
+    const carried = this.#entries.get(path)?.carried ?? false;
+    this.#entries.set(path, { path, attachment: attachmentOf(path), value, carried });
   }
 
   /** Supplies a value that describes the transmission, where the submission has none. */
@@ -59,10 +62,9 @@ export class Fields {
 
   /** The fields of the claim as a whole, and those of one attachment or of all. */
   entries(attachment?: number): [path: string, value: string][] {
-    const own = attachment === undefined ? 'attachments' : `attachments[${attachment}]`;
     const entries: [string, string][] = [];
-    for (const { path, value } of this.#entries.values())
-      if (!path.startsWith('attachments') || path.startsWith(own)) entries.push([path, value]);
+    for (const { path, attachment: owner, value } of this.#entries.values())
+      if (owner === undefined || owner === (attachment ?? owner)) entries.push([path, value]);
     return entries;
   }
 

@@ -1,4 +1,5 @@
 import { type Field, findField } from './catalog.ts';
+import { attachmentOf } from './path.ts';
 
 /** Beyond this many, branches are made anew each time, so that no input can make the tree grow without end. */
 const MOST_KEPT = 10_000;
@@ -8,11 +9,14 @@ let kept = 0;
 export class Branch {
   readonly path: string;
   readonly field: Field | undefined;
+  /** The index of the attachment that it is part of. */
+  readonly attachment: number | undefined;
   readonly #below = new Map<string | number, Branch>();
 
   constructor(path: string) {
     this.path = path;
     this.field = findField(path, 'request');
+    this.attachment = attachmentOf(path);
   }
 
   /** The path of a member, or of a list's item. */

@@ -35,6 +35,11 @@ export function indicesOf(path: string): number[] {
   return Array.from(path.matchAll(/\[(\d+)\]/g), (match) => Number(match[1]));
 }
 
+/** The index of the attachment that a path leads into. */
+export function attachmentOf(path: string): number | undefined {
+  return path.startsWith('attachments[') ? Number.parseInt(path.slice('attachments['.length), 10) : undefined;
+}
+
 export function getAt(root: unknown, steps: readonly Step[]): unknown {
   let value = root;
   for (const step of steps) {
@@ -83,6 +88,15 @@ function fits(value: unknown, pattern: unknown): boolean {
   if (!isObject(value)) return false;
   for (const key in pattern) if (!fits(value[key], (pattern as Container)[key])) return false;
   return true;
+}
+
+/** Closes the gaps in the lists below an object, in place. */
+export function closeGaps(parent: object): void {
+  for (const key in parent) {
+    const member = (parent as Container)[key];
+    if (Array.isArray(member)) (parent as Container)[key] = copy(member);
+    else if (typeof member === 'object' && member !== null) closeGaps(member);
+  }
 }
 
 /** A deep copy of plain data, with the gaps in its lists closed. */

@@ -33,7 +33,8 @@ export function startsWithHeaders(text: string): boolean {
 
 /** Reads the headers at the start of Latin-1 text: a line each, or all run together on one line with the body. */
 export function parseHeaders(whole: string, isWhole: boolean): Headers {
-  const text = startsWithHeaders(whole) ? whole.replace(LEAD, '') : whole;
+  const trimmed = whole.replace(LEAD, '');
+  const text = trimmed.length < whole.length && startsWithHeaders(whole) ? trimmed : whole;
   const lead = whole.length - text.length;
   const firstLine = text.slice(0, text.search(/[\r\n]|$/));
   // Senders that cut the outer headers off leave the parts, and so the boundary.

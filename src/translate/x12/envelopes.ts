@@ -62,17 +62,8 @@ export async function openEnvelopes(source: Source, limits: ReadLimits): Promise
   const held: Transaction[] | undefined = source.size <= HELD_BYTES ? [] : undefined;
   for await (const transaction of checked.through(source, held ? undefined : ENVELOPE_IDS)) held?.push(transaction);
   if (checked.excess) return { interchanges: [], problems: [checked.excess], transactions: () => [] };
-
-  async function* again(): AsyncGenerator<Transaction> {
-    const walk = new Walk(limits);
-    for await (const transaction of walk.through(source)) {
-      const interchange = checked.interchanges[walk.interchanges.lastIndexOf(transaction.interchange)] as Interchange;
-      const group = interchange.groups[transaction.interchange.groups.lastIndexOf(transaction.group)] as Enclosure;
-      yield { interchange, group, segments: transaction.segments, problems: transaction.problems };
-    }
-  }
-
-  return { interchanges: checked.interchanges, problems: checked.problems, transactions: () => held ?? again() };
+  const { interchanges, problems } = checked;
+  return { interchanges, problems, transactions: () => held ?? new Walk(limits, interchanges).through(source) };
 }
 
 /** One pass through a file's nested envelopes. */
@@ -87,11 +78,14 @@ class Walk {
   /** Set while the rest of a transaction that is over a limit goes by. */
   #passing = false;
   readonly #limits: ReadLimits;
+  readonly #checked: Interchange[];
   /** Set when the file as a whole is over a limit. */
   excess: Problem | undefined;
 
-  constructor(limits: ReadLimits) {
+  /** With the interchanges of an earlier pass, transactions are given out in those, which know their trailers. */
+  constructor(limits: ReadLimits, checked?: Interchange[]) {
     this.#limits = limits;
+    this.#checked = checked ?? this.interchanges;
   }
 
   async *through(source: Source, wanted?: ReadonlySet<string>): AsyncGenerator<Transaction> {
@@ -145,14 +139,16 @@ class Walk {
       this.#group = { header: segment, count: 0, problems: [] };
       interchange.count = interchange.groups.push(this.#group);
     } else if (id === 'ST' && interchange && group) {
-      this.#transaction = { interchange, group, segments: [segment], problems: [] };
+      const whole = this.#checked[this.interchanges.length - 1] as Interchange;
+      const wholeGroup = whole.groups[interchange.groups.length - 1] as Enclosure;
+      this.#transaction = { interchange: whole, group: wholeGroup, segments: [segment], problems: [] };
       this.#passing = false;
       group.count++;
     } else if (id === 'GE' && group) {
-      close(group, segment);
+      close(group, segment, PAIRS.GE);
       this.#group = undefined;
     } else if (id === 'IEA' && interchange) {
-      close(interchange, segment);
+      close(interchange, segment, PAIRS.IEA);
       this.#interchange = undefined;
     } else this.#stray(segment);
     return abandoned;
@@ -176,7 +172,7 @@ class Walk {
     }
     if (!this.#passing) segments.push(segment);
     if (segment.id !== 'SE') return undefined;
-    if (!this.#passing) close({ header: segments[0] as Segment, count: segments.length, problems }, segment);
+    if (!this.#passing) close({ header: segments[0] as Segment, count: segments.length, problems }, segment, PAIRS.SE);
     this.#transaction = undefined;
     return transaction;
   }
@@ -213,9 +209,8 @@ function note({ problems }: Pick<Enclosure, 'problems'>, problem: Problem): void
   if (problems.length < ENVELOPE_PROBLEMS) problems.push(problem);
 }
 
-function close(enclosure: Enclosure, trailer: Segment): void {
+function close(enclosure: Enclosure, trailer: Segment, { control, counts }: { control: number; counts: string }): void {
   const { header, count, problems } = enclosure;
-  const { control, counts } = PAIRS[trailer.id as keyof typeof PAIRS];
   const position = trailer.id === 'SE' ? { position: count } : {};
   enclosure.trailer = trailer;
 

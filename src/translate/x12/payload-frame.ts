@@ -3,7 +3,7 @@ import { type Source, slice } from '../bytes/data.ts';
 import { search } from '../bytes/search.ts';
 import { error, quote, Refusal } from '../problem.ts';
 import type { Punctuation } from './isa.ts';
-import { elementName, placeOf, type Segment } from './segment.ts';
+import { elementName, elementOf, placeOf, type Segment } from './segment.ts';
 
 /** The segments that hold counted data, with the number of the element that gives the count. */
 export const COUNT_ELEMENT = new Map([
@@ -18,44 +18,70 @@ const LOOKAHEAD_BYTES = 128;
 const ISA = Buffer.from('ISA');
 const isIsa = (following: string): boolean => /^(\W)\d\d\1.{0,10}\1\d\d\1/.test(following);
 
-/**
- * Takes a payload by its count, from the cursor on, and leaves the cursor after the terminator.
- * When the count is wrong it finds the true end, to say how wrong, and so that the next segment can still be read.
- */
-export async function framePayload(
+/** A payload whose end is sought. */
+interface Frame {
+  segment: Segment;
+  start: number;
+  declared: number | undefined;
+}
+
+/** Takes a payload by its count, from the cursor on, and leaves the cursor after the terminator. */
+export function framePayload(
   segment: Segment,
   cursor: Cursor,
   source: Source,
   punctuation: Punctuation,
   ends: KnownEnds,
-): Promise<void> {
-  const { terminator, element } = punctuation;
-  const countElement = segment.elements.length;
-  const count = segment.elements.at(-1) ?? '';
-  const filter = countElement > 1 ? segment.elements[0] : undefined;
+): Segment | Promise<Segment> {
+  const count = elementOf(segment, segment.elements.length);
   const declared = /^\d{1,15}$/.test(count) ? Number(count) : undefined;
   const start = cursor.offset;
-  // The terminator's byte may be part of the data, and a wrong count may land on a later segment's terminator.
-  // So the sure sign of the end is that one of the two segments which follow a payload comes next.
-  const isNext = (following: string): boolean => /^\s*(?:SE|LX)(.)\d/s.exec(following)?.[1] === element;
+  const mend = (following: string): Promise<Segment> =>
+    findEnd({ segment, start, declared }, following, cursor, source, punctuation, ends).then(() => segment);
+  if (declared === undefined || start + declared >= source.size) return mend('');
 
-  let following = '';
-  if (declared !== undefined && start + declared < source.size) {
-    if (cursor.holds(declared + LOOKAHEAD_BYTES)) cursor.at += declared;
-    else {
-      await cursor.seek(start + declared);
-      await cursor.load(LOOKAHEAD_BYTES);
-    }
-    following = cursor.peek(LOOKAHEAD_BYTES);
-  }
+  const take = (): Segment | Promise<Segment> => {
+    const { terminator, element } = punctuation;
+    const following = cursor.peek(LOOKAHEAD_BYTES);
+    if (!following.startsWith(terminator) || !followsPayload(following.slice(terminator.length), element))
+      return mend(following);
+    cursor.at += terminator.length;
+    segment.payload = { source: cursor.slice(start, start + declared), filter: filterOf(segment) };
+    return segment;
+  };
+  return cursor.skip(declared, LOOKAHEAD_BYTES)?.then(take) ?? take();
+}
+
+/**
+ * The terminator's byte may be part of the data, and a wrong count may land on a later segment's terminator.
+ * So the sure sign of the end is that one of the two segments which follow a payload comes next.
+ */
+function followsPayload(text: string, separator: string): boolean {
+  return /^\s*(?:SE|LX)(.)\d/s.exec(text)?.[1] === separator;
+}
+
+function filterOf({ elements }: Segment): string | undefined {
+  return elements.length > 1 ? elements[0] : undefined;
+}
+
+/**
+ * Finds the true end where the count is in doubt, to say how wrong it is, and so that the next segment can still be read.
+ * `following` is the text at which the count ends.
+ */
+async function findEnd(
+  { segment, start, declared }: Frame,
+  following: string,
+  cursor: Cursor,
+  source: Source,
+  { terminator, element }: Punctuation,
+  ends: KnownEnds,
+): Promise<void> {
+  const countElement = segment.elements.length;
+  const count = elementOf(segment, countElement);
+  const filter = filterOf(segment);
   const counted = declared !== undefined && following.startsWith(terminator) ? start + declared : undefined;
   const next = following.slice(terminator.length);
-  if (counted !== undefined && isNext(next)) {
-    cursor.at += terminator.length;
-    segment.payload = { source: cursor.slice(start, counted), filter };
-    return;
-  }
-
+  const isNext = (text: string): boolean => followsPayload(text, element);
   const key = element + terminator;
   if (!ends.has(key) || (ends.get(key) ?? start) < start)
     ends.set(key, await search(source, start, Buffer.from(terminator, 'latin1'), isNext));

@@ -57,7 +57,14 @@ export function elementValue({ segment }: Match, rule: ElementRule, component: s
 }
 
 function componentOf(element: string, number: number, separator: string): string {
-  return element.split(separator, number)[number - 1]?.trim() ?? '';
+  let start = 0;
+  for (let passed = 1; passed < number; passed++) {
+    const found = element.indexOf(separator, start);
+    if (found === -1) return '';
+    start = found + separator.length;
+  }
+  const end = element.indexOf(separator, start);
+  return element.slice(start, end === -1 ? undefined : end).trim();
 }
 
 function hasValueAt(position: string, layout: Layout, match: Match, component: string): boolean {
@@ -90,14 +97,21 @@ function check(name: string, rule: ElementRule, value: string, match: Match, pla
 }
 
 function warnOfUnread({ segment, place }: Match, layout: Layout, component: string, problems: Problem[]): void {
-  segment.elements.forEach((value, index) => {
-    if (value === '') return;
-    const rule = layout.find(({ element }) => element === index + 1);
-    if (rule && !rule.component) return;
-    (rule ? value.split(component) : [value]).forEach((part, at) => {
-      if (part === '' || layout.some((one) => one.element === index + 1 && one.component === at + 1)) return;
-      const element = elementName(segment.id, index + 1) + (rule ? `-${at + 1}` : '');
+  for (let number = 1; number <= segment.elements.length; number++) {
+    const value = elementOf(segment, number);
+    const rule = value === '' ? undefined : ruleAt(layout, number);
+    if (value === '' || (rule && !rule.component)) continue;
+    const parts = rule ? value.split(component) : [value];
+    for (let at = 1; at <= parts.length; at++) {
+      if (parts[at - 1] === '' || ruleAt(layout, number, at)) continue;
+      const element = elementName(segment.id, number) + (rule ? `-${at}` : '');
       problems.push(warning('not-read', `${element} is left out: the guide has no use for it`, { ...place, element }));
-    });
-  });
+    }
+  }
+}
+
+/** The rule for one component, or else the element's first. */
+function ruleAt(layout: Layout, element: number, component?: number): ElementRule | undefined {
+  for (const rule of layout) if (rule.element === element && (!component || rule.component === component)) return rule;
+  return undefined;
 }

@@ -45,7 +45,7 @@ export async function* readX12(
 /** Reads one transaction as a 275, with the faults of the envelopes around it. */
 async function readTransaction(transaction: Transaction, options: Options): Promise<Reading> {
   const { interchange, group, segments } = transaction;
-  const { controlNumber } = headingOf(transaction);
+  const controlNumber = elementOf(segments[0] as Segment, 2);
   const draft = new Draft();
   const guide = guideOf(transaction, draft.problems);
   const attachments: Remainder['attachments'] = [];

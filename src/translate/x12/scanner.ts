@@ -115,7 +115,7 @@ export class Scanner {
   }
 
   /** The segment with its payload, if it is one that holds counted data. */
-  #readCounted(punctuation: Punctuation): Promise<Segment> | undefined {
+  #readCounted(punctuation: Punctuation): Segment | Promise<Segment> | undefined {
     const cursor = this.#cursor;
     const { element, terminator } = punctuation;
     const countElement = COUNT_ELEMENT.get(cursor.peek(3));
@@ -130,7 +130,7 @@ export class Scanner {
     const separator = element.charCodeAt(0);
     const segment: Segment = { id: takeElement(cursor, separator, end), elements: [], offset };
     while (cursor.at <= end) segment.elements.push(takeElement(cursor, separator, end));
-    return framePayload(segment, cursor, this.#source, punctuation, this.#ends).then(() => segment);
+    return framePayload(segment, cursor, this.#source, punctuation, this.#ends);
   }
 }
 
