@@ -1,6 +1,8 @@
 import { bufferSource, type Source, slice } from './data.ts';
 
 const TEXT_BYTES = 16 * 1024;
+/** No longer than a segment may be, so that keeping a part costs no more than keeping a segment. */
+const COPIED_BYTES = 8 * 1024;
 
 /** A position in a source, with a window of the bytes just ahead of it. */
 export class Cursor {
@@ -63,11 +65,12 @@ export class Cursor {
     return undefined;
   }
 
-  /** A part of the source. One that lies in the window is not read again. */
+  /** A part of the source. A short one is copied from the window: a view would keep the whole window alive. */
   slice(start: number, end: number): Source {
     const base = this.#base;
-    const isHeld = start >= base && end <= base + this.bytes.length;
-    return isHeld ? bufferSource(this.bytes.subarray(start - base, end - base)) : slice(this.#source, start, end);
+    if (end - start > COPIED_BYTES || start < base || end > base + this.bytes.length)
+      return slice(this.#source, start, end);
+    return bufferSource(Buffer.from(this.bytes.subarray(start - base, end - base)));
   }
 
   /** Up to `count` bytes of the window as Latin-1 text, in which one character is one byte. */

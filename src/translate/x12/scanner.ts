@@ -82,8 +82,7 @@ export class Scanner {
 
   #readText(terminatorByte: number, { element }: Punctuation): Segment | Promise<never> {
     const cursor = this.#cursor;
-    const { offset } = cursor;
-    const { bytes } = cursor;
+    const { offset, bytes } = cursor;
     let stop = cursor.at;
     while (stop < bytes.length && bytes[stop] !== terminatorByte) stop++;
     const length = stop - cursor.at;

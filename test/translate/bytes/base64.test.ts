@@ -32,6 +32,38 @@ describe('base64', () => {
     await fc.assert(property, { seed: 64, numRuns: 300 });
   });
 
+  it('refuses every byte that is neither base64 nor white space, and says where it is', async () => {
+    for (let byte = 0; byte < 256; byte++) {
+      const character = String.fromCharCode(byte);
+      if (/[A-Za-z0-9+/= \t\r\n]/.test(character)) continue;
+      // Four strays leave the length a whole number of groups, as does one in place of a character.
+      for (const [before, strays, after] of [
+        [0, 1, 7],
+        [7, 1, 0],
+        [8, 1, 0],
+        [100, 4, 100],
+        [101, 1, 98],
+      ]) {
+        const text = 'A'.repeat(before) + character.repeat(strays) + 'A'.repeat(after);
+        const { message } = await decode(Buffer.from(text, 'latin1')).catch((thrown) => thrown);
+        expect(message).to.equal(
+          `Character ${before + 1} of the data is ${JSON.stringify(character)}, which is not a base64 character`,
+        );
+      }
+    }
+  });
+
+  it('takes white space, padding and strays at each place around the 32 kB that are decoded at a time', async () => {
+    const bytes = Buffer.from(Array.from({ length: 30_000 }, (_, index) => index % 251));
+    const text = bytes.toString('base64');
+    for (let at = 32_760; at <= 32_776; at++) {
+      const put = (added) => text.slice(0, at) + added + text.slice(at);
+      for (const space of [' ', '\r\n', '\t \n']) expect((await decode(put(space))).equals(bytes)).to.equal(true);
+      expect((await decode(put('_')).catch((thrown) => thrown)).message).to.include(`Character ${at + 1} of`);
+      expect(`${await decode(`${' '.repeat(at)}Zg==Zm8=Zm9v`)}`).to.equal('ffofoo');
+    }
+  });
+
   for (const text of ['Zm9v!mFy', 'Zm9v-_Fy', 'Z', 'Z===', '=', 'Zg=Zg', 'Zm9vYmFyé']) {
     it(`refuses ${text}`, async () => {
       expect(await decode(text).catch((thrown) => thrown)).to.be.instanceOf(Refusal);

@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { collect, Refusal } from '../../../src/translate/index.ts';
+import { bufferSource, collect, Refusal } from '../../../src/translate/index.ts';
 import { openString, readJson } from '../../../src/translate/json/read.ts';
-import { jsonText } from '../../../src/translate/json/write.ts';
+import { JsonNumber } from '../../../src/translate/json/value.ts';
+import { JsonStream, jsonText, writeJson } from '../../../src/translate/json/write.ts';
 import { chunked, codesOf, readOne } from '../../support/translation.ts';
 
 const sizes = fc.array(fc.integer({ min: 1, max: 30 }), { minLength: 1 });
@@ -44,6 +45,18 @@ describe('streamed JSON', () => {
       },
     );
     await fc.assert(property, { seed: 8259, numRuns: 500 });
+  });
+
+  it("splices streams and numbers in, and takes no sender's text for their marker", async () => {
+    const data = new JsonStream(bufferSource('QUJD'), { quoted: true });
+    for (const text of ['verbatim:0:', 'a"verbatim:0:', '"verbatim:0:"', 'verbatim:1:']) {
+      const plain = { [text]: text, list: ['verbatim:0:', 'verbatim:1:', 'verbatim:3:'] };
+      for (const pretty of [false, true]) {
+        const json = writeJson({ first: text, data, ...plain, number: new JsonNumber('7.20') }, { pretty });
+        const expected = JSON.stringify({ first: text, data: 'QUJD', ...plain, number: 7.25 }, null, pretty ? 2 : 0);
+        expect(`${await collect(json.open())}`).to.equal(`${expected.replace('7.25', '7.20')}\n`);
+      }
+    }
   });
 
   it('says where the text goes wrong', async () => {

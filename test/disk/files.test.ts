@@ -1,0 +1,54 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { fileSource } from '../../src/disk/file-source.ts';
+import { writeWhole } from '../../src/disk/write-whole.ts';
+import { collect, head } from '../../src/translate/index.ts';
+import { chunked } from '../support/translation.ts';
+
+const BLOCK = 256 * 1024;
+const BYTES = randomBytes(4 * BLOCK + 5);
+
+describe('files that are read ahead and written behind', () => {
+  let folder: string;
+  let path: string;
+  beforeEach(() => {
+    folder = mkdtempSync(join(tmpdir(), 'staple-test-'));
+    path = join(folder, 'file');
+  });
+  afterEach(() => rmSync(folder, { recursive: true }));
+
+  it('gives each range around the edges of its blocks', async () => {
+    writeFileSync(path, BYTES);
+    for (const start of [0, 1, BLOCK]) {
+      for (const end of [2 * BLOCK, 2 * BLOCK + 1, 3 * BLOCK, BYTES.length]) {
+        const bytes = await collect((await fileSource(path)).open(start, end));
+        expect(bytes.equals(BYTES.subarray(start, end))).to.equal(true);
+      }
+    }
+  });
+
+  it('fails for a file that became shorter only when the lost part is wanted', async () => {
+    writeFileSync(path, BYTES);
+    const source = await fileSource(path);
+    truncateSync(path, 2 * BLOCK);
+    expect((await head(source, 2 * BLOCK)).length).to.equal(2 * BLOCK);
+    expect((await collect(source.open()).catch((thrown) => thrown)).message).to.include('became shorter');
+  });
+
+  it('writes the chunks in order', async () => {
+    await writeWhole(path, chunked(BYTES, [BLOCK, 1, 0, 999]).open(), { durable: true });
+    expect(readFileSync(path).equals(BYTES)).to.equal(true);
+  });
+
+  it('leaves nothing when the stream fails during a write', async () => {
+    function* failing() {
+      yield BYTES;
+      throw new Error('broken');
+    }
+    expect((await writeWhole(path, failing()).catch((thrown) => thrown)).message).to.equal('broken');
+    expect(readdirSync(folder)).to.eql([]);
+  });
+});
