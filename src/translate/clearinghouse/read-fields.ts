@@ -1,4 +1,4 @@
-import { isObject, type JsonObject, JsonSpan, textOf } from '../json/value.ts';
+import { isObject, type JsonObject, textOf } from '../json/value.ts';
 import type { Draft } from '../mapping/draft.ts';
 import { lengthProblem } from '../mapping/length.ts';
 import { bind } from '../mapping/path.ts';
@@ -25,10 +25,11 @@ export function readFields(request: JsonObject, draft: Draft, root = ''): Reques
       draft.problems.push(error('wrong-type', `${path} must be an object`, { path: root + path }));
       return;
     }
-    for (const [key, value] of Object.entries(object)) {
+    for (const key of Object.keys(object)) {
+      const value = object[key];
+      if (isBlank(value)) continue;
       const at = path ? `${path}.${key}` : key;
       const member = members.find((one) => one.key === key);
-      if (isBlank(value)) continue;
       if (!member)
         draft.problems.push(warning('unknown-field', unknownField(key, members), { path: root + at.slice(0, 200) }));
       else if (member.field) readText(value, member, at, indices);
@@ -85,10 +86,10 @@ export function readFields(request: JsonObject, draft: Draft, root = ''): Reques
 
 /** `null`, white space, and an object or list that holds nothing else, all mean that there is no value. */
 function isBlank(value: unknown): boolean {
-  if (value instanceof JsonSpan) return false;
+  if (typeof value === 'string') return value.trim() === '';
   if (Array.isArray(value)) return value.every(isBlank);
-  if (isObject(value)) return Object.values(value).every(isBlank);
-  return value === null || value === undefined || (typeof value === 'string' && value.trim() === '');
+  if (isObject(value)) return Object.keys(value).every((key) => isBlank(value[key]));
+  return value === null || value === undefined;
 }
 
 function unknownField(key: string, members: Member[]): string {

@@ -67,8 +67,9 @@ export class JsonParser {
   }
 
   push(chunk: Buffer): void {
+    const words = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
     for (let at = 0; at < chunk.length; ) {
-      if (this.#token) at = this.#continueToken(this.#token, chunk, at);
+      if (this.#token) at = this.#continueToken(this.#token, chunk, words, at);
       else if (IS_SPACE[chunk[at] as number]) at++;
       else at += this.#begin(chunk[at] as number, this.#offset + at);
     }
@@ -80,15 +81,20 @@ export class JsonParser {
     if (this.#token) this.#finishToken(this.#token, this.#offset);
   }
 
+  get #wantsKey(): boolean {
+    return this.#expecting === 'a key' || this.#expecting === 'a key or }';
+  }
+
   /** Acts on the first byte of a token, and says whether that byte is used up. */
   #begin(byte: number, offset: number): 0 | 1 {
     const character = String.fromCharCode(byte);
     const expecting = this.#expecting;
     const frame = this.#stack.at(-1);
-    const wantsValue = expecting.startsWith('value');
-    const mayClose = expecting.includes(' or ');
+    const wantsValue = expecting === 'value' || expecting === 'value or ]';
+    const wantsComma = expecting === ', or the closing bracket';
+    const mayClose = wantsComma || expecting === 'value or ]' || expecting === 'a key or }';
 
-    if (byte === QUOTE && (wantsValue || expecting.startsWith('a key'))) {
+    if (byte === QUOTE && (wantsValue || this.#wantsKey)) {
       const built = wantsValue ? !this.#skipping : frame?.built !== undefined;
       this.#token = { isString: true, start: offset, pieces: built ? [] : undefined };
     } else if (wantsValue && (character === '{' || character === '[')) this.#open(character === '[', offset);
@@ -97,7 +103,7 @@ export class JsonParser {
       return 0;
     } else if (frame && mayClose && character === (frame.isArray ? ']' : '}')) this.#close(frame, offset + 1);
     else if (character === ':' && expecting === ':') this.#expecting = 'value';
-    else if (character === ',' && expecting.startsWith(',')) this.#expecting = frame?.isArray ? 'value' : 'a key';
+    else if (character === ',' && wantsComma) this.#expecting = frame?.isArray ? 'value' : 'a key';
     else if (character === ',' && !frame && this.#inList) return 1;
     else this.#fail(`expected ${wantsValue ? `a ${expecting}` : expecting}, but found ${quote(character)}`, offset);
     return 1;
@@ -118,9 +124,9 @@ export class JsonParser {
     this.#complete(built ?? span, end);
   }
 
-  #continueToken(token: Token, chunk: Buffer, from: number): number {
+  #continueToken(token: Token, chunk: Buffer, words: DataView, from: number): number {
     let at = from;
-    if (token.isString) at = this.#endOfString(chunk, at);
+    if (token.isString) at = this.#endOfString(chunk, words, at);
     else while (at < chunk.length && IN_WORD[chunk[at] as number]) at++;
 
     if (token.pieces) {
@@ -136,8 +142,7 @@ export class JsonParser {
   }
 
   /** The index of the closing quote, or the chunk's length. */
-  #endOfString(chunk: Buffer, from: number): number {
-    const words = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
+  #endOfString(chunk: Buffer, words: DataView, from: number): number {
     for (let at = from; at < chunk.length; at++) {
       if (this.#escape === 0) at = skipPlainWords(words, at);
       const byte = chunk[at] as number;
@@ -161,7 +166,7 @@ export class JsonParser {
       return;
     }
     const text: string | undefined = raw?.includes('\\') ? JSON.parse(`"${raw}"`) : raw;
-    if (this.#expecting.startsWith('a key')) this.#name(text, start);
+    if (this.#wantsKey) this.#name(text, start);
     else this.#complete(text ?? new JsonSpan(start, end, true), end);
   }
 
