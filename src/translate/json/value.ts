@@ -1,16 +1,9 @@
-import { Verbatim } from './verbatim.ts';
-
 /** A number as it was written, so that `7.20` stays `7.20` and a long id keeps every digit. */
-export class JsonNumber extends Verbatim {
+export class JsonNumber {
   readonly text: string;
 
   constructor(text: string) {
-    super();
     this.text = text;
-  }
-
-  pieces(): string[] {
-    return [this.text];
   }
 }
 

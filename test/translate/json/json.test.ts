@@ -47,16 +47,42 @@ describe('streamed JSON', () => {
     await fc.assert(property, { seed: 8259, numRuns: 500 });
   });
 
-  it("splices streams and numbers in, and takes no sender's text for their marker", async () => {
-    const data = new JsonStream(bufferSource('QUJD'), { quoted: true });
-    for (const text of ['verbatim:0:', 'a"verbatim:0:', '"verbatim:0:"', 'verbatim:1:']) {
-      const plain = { [text]: text, list: ['verbatim:0:', 'verbatim:1:', 'verbatim:3:'] };
-      for (const pretty of [false, true]) {
-        const json = writeJson({ first: text, data, ...plain, number: new JsonNumber('7.20') }, { pretty });
-        const expected = JSON.stringify({ first: text, data: 'QUJD', ...plain, number: 7.25 }, null, pretty ? 2 : 0);
-        expect(`${await collect(json.open())}`).to.equal(`${expected.replace('7.25', '7.20')}\n`);
-      }
+  it('writes what JSON.stringify writes, compact or indented', async () => {
+    const text = fc.string({
+      unit: fc.oneof(fc.constantFrom('"', '\\', '\x7f', '\ud800'), fc.string({ unit: 'binary' })),
+    });
+    const property = fc.asyncProperty(fc.jsonValue(), text, fc.boolean(), async (value, key, pretty) => {
+      const whole = { value, [key]: [key], absent: undefined };
+      const json = writeJson(whole, { pretty });
+      const expected = Buffer.from(`${JSON.stringify(whole, null, pretty ? 2 : 0)}\n`);
+      expect([json.size, await collect(json.open())]).to.eql([expected.length, expected]);
+    });
+    await fc.assert(property, { seed: 8259, numRuns: 500 });
+  });
+
+  it('writes numbers as they came, and streams of any size', async () => {
+    for (const size of [0, 4096, 4097, 70_000]) {
+      const text = 'A'.repeat(size);
+      const data = new JsonStream(bufferSource(text), { quoted: true });
+      const json = writeJson([data, new JsonNumber('7.20'), undefined, data], { pretty: false });
+      expect(`${await collect(json.open())}`).to.equal(`["${text}",7.20,"${text}"]\n`);
     }
+  });
+
+  it('keeps each document apart from those written after it, and from one that failed', async () => {
+    const failing = {
+      secret: 'x',
+      get broken() {
+        throw new Error('broken');
+      },
+    };
+    const texts = [10, 40_000, 40_000, 0, 200_000, 10, 65_531, 1].map((size, index) => `${index}`.repeat(size));
+    const all = texts.map((text) => {
+      expect(() => jsonText(failing)).to.throw('broken');
+      return writeJson([text], { pretty: false });
+    });
+    for (const [index, json] of all.entries())
+      expect(`${await collect(json.open())}`).to.equal(`["${texts[index]}"]\n`);
   });
 
   it('says where the text goes wrong', async () => {
