@@ -1,4 +1,4 @@
-import { type Content, type Data, head } from './bytes/data.ts';
+import { type Content, type Data, headText } from './bytes/data.ts';
 import { splitExtension } from './bytes/file-name.ts';
 import { isAllUtf8, looksLikeText } from './bytes/text.ts';
 import { readJson } from './json/read.ts';
@@ -26,10 +26,12 @@ function knownType(mediaType = ''): KnownType | undefined {
   return BY_NAME.get(mediaType);
 }
 
-/** The type that the first bytes of a document announce. */
-export function typeBySignature(start: Buffer): KnownType | undefined {
-  const text = start.toString('latin1');
-  return TYPES.find(({ pattern }) => pattern?.test(text));
+/** One test settles the matter for a document with no signature. */
+const ANY_SIGNATURE = new RegExp(TYPES.flatMap(({ pattern }) => pattern?.source ?? []).join('|'), 's');
+
+/** The type that the first bytes of a document announce. They are given as Latin-1 text. */
+export function typeBySignature(start: string): KnownType | undefined {
+  return ANY_SIGNATURE.test(start) ? TYPES.find(({ pattern }) => pattern?.test(start)) : undefined;
 }
 
 /** The type that a person means by an extension, a media type or another name for one. */
@@ -73,7 +75,7 @@ export async function identify(content: Content, label: Label, place: Place, pro
   const essence = label.mediaType?.replace(/;.*/s, '').trim().toLowerCase() ?? '';
   const declared = MEDIA_TYPE.test(essence) && essence !== UNKNOWN ? essence : undefined;
   const claimed = declared ?? typeByExtension(name ?? '');
-  const start = await head(content, SNIFF_BYTES);
+  const start = await headText(content, SNIFF_BYTES);
   const found = typeBySignature(start);
   const isFhir = mayBeFhir(found, claimed) && (await resourceTypeOf(content));
   const mediaType = isFhir ? FHIR_JSON : decideType(start, found, claimed);
@@ -88,9 +90,10 @@ export async function identify(content: Content, label: Label, place: Place, pro
     problems.push(warning('type-unconfirmed', message, where()));
   }
   const charset = /;\s*charset="?([\w.:-]{1,40})/i.exec(label.mediaType ?? '')?.[1];
-  const document: Omit<Document, 'content'> = name ? { name, mediaType } : { mediaType };
+  const document: Partial<Document> = name ? { name, mediaType } : { mediaType };
   if (charset && mediaType === declared) document.charset = charset;
-  return Object.assign(document, { content });
+  document.content = content;
+  return document as Document;
 }
 
 function typeByExtension(name: string): string | undefined {
@@ -103,14 +106,14 @@ function mayBeFhir(found: KnownType | undefined, claimed: string | undefined): b
   return !claimed || claimed.endsWith('json') || knownType(claimed)?.text === undefined;
 }
 
-function decideType(start: Buffer, found: KnownType | undefined, claimed: string | undefined): string {
+function decideType(start: string, found: KnownType | undefined, claimed: string | undefined): string {
   const known = knownType(claimed);
   if (found && !found.text) {
     // A ZIP or OLE file holds many kinds of document, so a label that Staple cannot check stands.
     return found.container && claimed && (!known || known.container === found.container) ? claimed : found.type;
   }
   // Readers look for a PDF's header in the whole first kilobyte.
-  if (known?.type === 'application/pdf' && start.subarray(0, 1024).includes('%PDF-')) return known.type;
+  if (known?.type === 'application/pdf' && start.slice(0, 1024).includes('%PDF-')) return known.type;
   if (!looksLikeText(start)) return (known && !known.text ? known.type : claimed) ?? UNKNOWN;
   if (
     claimed &&

@@ -1,33 +1,45 @@
 import { checkSignature, readCdaHeader } from './content.ts';
 import { FHIR_JSON, isXmlType } from './document.ts';
 import { isAttachmentCode } from './fhir/value-sets.ts';
-import type { Attachment } from './model.ts';
+import type { Attachment, Document, Submission } from './model.ts';
 import type { Reading } from './options.ts';
 import { type Problem, quote, warning } from './problem.ts';
 
-/** Looks at the codes and documents of each submission, whatever format they came in. It only ever warns. */
-export async function* examine(readings: AsyncIterable<Reading> | Reading[]): AsyncGenerator<Reading> {
-  for await (const reading of readings) {
-    const { submission, format } = reading;
-    const problems: Problem[] = [];
-    for (const [index, attachment] of submission?.attachments.entries() ?? []) {
-      const { codes = [], document } = attachment;
-      const path = `attachments[${index}]`;
-      for (const { code } of codes.filter(({ code }) => !isAttachmentCode(code))) {
-        const message = `${quote(code)} is not among the LOINC codes for attachments, so the payer may not know it`;
-        problems.push(warning('unlisted-code', message, { path: `${path}.codes` }));
-      }
-      if (document.mediaType === FHIR_JSON || isXmlType(document.mediaType))
-        problems.push(...(await examineDocument(attachment, path)));
-      // The reader of Parameters has already looked for members, along with their names.
-      if (document.mediaType === FHIR_JSON && format !== 'fhir') {
-        const { Parties } = await import('./fhir/parties.ts');
-        const parties = new Parties({ patient: { value: submission?.memberId } });
-        problems.push(...(await parties.search({ data: document.content }, path)));
-      }
+/**
+ * Looks at the codes and documents of a submission, whatever format it came in. It only ever warns.
+ * It gives a promise only where there may be something to say.
+ */
+export function examine(reading: Reading): Reading | Promise<Reading> {
+  const { submission } = reading;
+  return submission?.attachments.some(needsLook) ? withWarnings(reading, submission) : reading;
+}
+
+function needsLook({ codes, document }: Attachment): boolean {
+  return isStructured(document) || (codes?.some(({ code }) => !isAttachmentCode(code)) ?? false);
+}
+
+function isStructured({ mediaType }: Document): boolean {
+  return mediaType === FHIR_JSON || isXmlType(mediaType);
+}
+
+async function withWarnings(reading: Reading, { attachments, memberId }: Submission): Promise<Reading> {
+  const problems = [...reading.problems];
+  for (const [index, attachment] of attachments.entries()) {
+    const { codes = [], document } = attachment;
+    const path = `attachments[${index}]`;
+    for (const { code } of codes.filter(({ code }) => !isAttachmentCode(code))) {
+      const message = `${quote(code)} is not among the LOINC codes for attachments, so the payer may not know it`;
+      problems.push(warning('unlisted-code', message, { path: `${path}.codes` }));
     }
-    yield problems.length > 0 ? { ...reading, problems: [...reading.problems, ...problems] } : reading;
+    if (isStructured(document)) problems.push(...(await examineDocument(attachment, path)));
+    // The reader of Parameters has already looked for members, along with their names.
+    if (document.mediaType === FHIR_JSON && reading.format !== 'fhir') {
+      const { Parties } = await import('./fhir/parties.ts');
+      const parties = new Parties({ patient: { value: memberId } });
+      problems.push(...(await parties.search({ data: document.content }, path)));
+    }
   }
+  return { ...reading, problems };
 }
 
 async function examineDocument(attachment: Attachment, path: string): Promise<Problem[]> {

@@ -92,7 +92,7 @@ async function openFhirXml(xml: Source, spool: Spool, limits: ReadLimits): Promi
 function unknownFormat(start: Buffer, text: string, from: Format | undefined): Problem {
   if (text === '') return error('unknown-format', 'The input is empty', { offset: 0 });
   const due = from ? NAMES[from] : 'X12 (which starts with ISA), FHIR JSON or XML, or a clearinghouse JSON request';
-  const type = typeBySignature(start)?.type;
+  const type = typeBySignature(start.toString('latin1'))?.type;
   const found = type ? `is ${type}` : `starts ${quote(text.slice(0, 12))}`;
   return error('unknown-format', `The input ${found}, and is not ${due}`, {
     offset: 0,

@@ -3,9 +3,9 @@ import { FileMatcher } from './clearinghouse/match-files.ts';
 import { readRequest } from './clearinghouse/read.ts';
 import { examine } from './examine.ts';
 import { readParameters } from './fhir/read.ts';
-import { rejoin } from './fhir/rejoin.ts';
+import { Rejoiner } from './fhir/rejoin.ts';
 import { textOf } from './json/value.ts';
-import { excessOf, limitsOf, overLimit, shortList } from './limits.ts';
+import { excessOf, limitsOf, overLimit, type ReadLimits, shortList } from './limits.ts';
 import { type Item, openInput } from './open.ts';
 import type { Reading, ReadOptions } from './options.ts';
 import { error, type Problem, quote } from './problem.ts';
@@ -16,12 +16,12 @@ import { readX12 } from './x12/read.ts';
 
 /** Reads each transaction, Parameters resource or request of an input. Bad input gives problems, and never throws. */
 export function read(input: Source, options: ReadOptions = {}): AsyncGenerator<Reading> {
-  return withinLimits(examine(rejoin(readItems(input, options, false))), options);
+  return finish(readItems(input, options, false), options);
 }
 
 /** Like `read`, but a 277 request or a Task gives a request, where `read` refuses it. */
 export function readAny(input: Source, options: ReadOptions = {}): AsyncGenerator<Reading> {
-  return withinLimits(examine(rejoin(readItems(input, options, true))), options);
+  return finish(readItems(input, options, true), options);
 }
 
 /** Every problem of an input. */
@@ -32,47 +32,64 @@ export async function validate(input: Source, options: ReadOptions = {}): Promis
   return [...problems];
 }
 
-/** One input can hold several X12 files, as JSON strings, so their sum is counted here. */
-async function* withinLimits(readings: AsyncIterable<Reading>, options: ReadOptions): AsyncGenerator<Reading> {
+/** What one item of an input gives. An X12 file gives its readings one at a time. */
+type Readings = AsyncIterable<Reading> | Reading[];
+
+/** Does what is the same for every format. It is one generator, since each further one costs every reading a wait. */
+async function* finish(items: AsyncIterable<Readings>, options: ReadOptions): AsyncGenerator<Reading> {
   const limits = limitsOf(options);
+  const rejoiner = new Rejoiner();
+  const excessWith = tally(limits);
+  for await (const readings of items) {
+    for await (const next of readings) {
+      for (const whole of rejoiner.take(next)) {
+        const excess = excessWith(whole);
+        if (excess) return yield { format: 'x12', problems: [excess] };
+        yield withinLimits(await examine(whole), limits);
+      }
+    }
+  }
+  // Only Parameters can be left open, and they add nothing to the tally.
+  for (const rest of rejoiner.end()) yield withinLimits(await examine(rest), limits);
+}
+
+/** One input can hold several X12 files, as JSON strings, so their sum is counted here. */
+function tally(limits: ReadLimits): (reading: Reading) => Problem | undefined {
   let [segments, transactions] = [0, 0];
-  for await (const reading of readings) {
-    const { origin, problems, sequence, submission } = reading;
+  return ({ origin, sequence }) => {
     if (origin && !sequence) {
       transactions++;
       segments += 'segments' in origin ? origin.segments.length : origin.groups.length + origin.acknowledgments.length;
     }
-    const excess = excessOf(segments, transactions, limits);
-    if (excess) return yield { format: 'x12', problems: [excess] };
-    if (submission && submission.attachments.length > limits.documents) {
-      yield {
-        ...reading,
-        submission: undefined,
-        problems: [overLimit('documents', `There are more than ${limits.documents} documents`)],
-      };
-    } else
-      yield problems.length > limits.problems
-        ? { ...reading, problems: shortList(problems, limits.problems) }
-        : reading;
-  }
+    return excessOf(segments, transactions, limits);
+  };
 }
 
-async function* readItems(input: Source, options: ReadOptions, withRequests: boolean): AsyncGenerator<Reading> {
+function withinLimits(reading: Reading, limits: ReadLimits): Reading {
+  const { problems, submission } = reading;
+  if (submission && submission.attachments.length > limits.documents) {
+    const excess = overLimit('documents', `There are more than ${limits.documents} documents`);
+    return { ...reading, submission: undefined, problems: [excess] };
+  }
+  return problems.length > limits.problems ? { ...reading, problems: shortList(problems, limits.problems) } : reading;
+}
+
+async function* readItems(input: Source, options: ReadOptions, withRequests: boolean): AsyncGenerator<Readings> {
   const files = new FileMatcher(options);
   const read277 = (transaction: Transaction): Reading[] | undefined =>
     withRequests && requestGuideOf(transaction)?.transactionSet === '277'
       ? readRequestTransaction(transaction, options)
       : undefined;
   for await (const [item, isLast] of markLast(openInput(input, options))) {
-    if (item.format === undefined) yield { problems: [item.problem] };
-    else if (item.format === 'x12') yield* readX12(item.source, options, read277);
-    else if (item.format === 'json') yield await readRequest(item.value, files, isLast, options);
+    if (item.format === undefined) yield [{ problems: [item.problem] }];
+    else if (item.format === 'x12') yield readX12(item.source, options, read277);
+    else if (item.format === 'json') yield [await readRequest(item.value, files, isLast, options)];
     else if (item.value.resourceType === 'Task' && withRequests)
-      yield* await readRequestResource(item.value, item.source, options);
-    else if (item.value.resourceType === 'Parameters') yield await readParameters(item.value, item.source, options);
+      yield await readRequestResource(item.value, item.source, options);
+    else if (item.value.resourceType === 'Parameters') yield [await readParameters(item.value, item.source, options)];
     else {
       const message = `The resourceType is ${quote(textOf(item.value.resourceType) ?? '')}, but $submit-attachment takes Parameters`;
-      yield { format: 'fhir', problems: [error('not-an-attachment', message, { path: 'resourceType' })] };
+      yield [{ format: 'fhir', problems: [error('not-an-attachment', message, { path: 'resourceType' })] }];
     }
   }
 }

@@ -19,7 +19,7 @@ export async function write(submission: Submission, options: WriteOptions): Prom
     const writing = await write(wrapped.submission, { ...options, ccda: false });
     return { ...writing, problems: [...wrapped.problems, ...writing.problems] };
   }
-  if (to === 'fhir') return writeParameters(submission, options);
+  if (to === 'fhir') return await writeParameters(submission, options);
   if (to === 'json') return writeClearinghouse(submission, options);
   // node-x12 and the transliteration tables are loaded only by those who write X12.
   if (to === 'x12') return (await import('./x12/write.ts')).writeX12(submission, options);
@@ -55,16 +55,17 @@ export async function* translate(
   input: Source,
   options: ReadOptions & WriteOptions,
 ): AsyncGenerator<Reading & Writing> {
-  let { controlNumber } = options;
+  // No writer keeps its options, so one copy can be numbered again and again.
+  const numbered = { ...options };
   for await (const reading of readAny(input, options)) {
     const { submission, request } = reading;
-    const numbered = Object.assign({}, options, { controlNumber });
     const writing = submission ? await write(submission, numbered) : request && (await writeRequest(request, numbered));
-    if (!writing) {
-      yield { ...reading, outputs: [], files: [] };
-      continue;
-    }
-    controlNumber = (controlNumber % MAX_CONTROL_NUMBER) + 1;
-    yield Object.assign({}, reading, writing, { problems: [...reading.problems, ...writing.problems] });
+    if (writing) numbered.controlNumber = (numbered.controlNumber % MAX_CONTROL_NUMBER) + 1;
+    // The reading was made for this loop alone, so it is added to and not copied.
+    const translation = reading as Reading & Writing;
+    translation.outputs = writing?.outputs ?? [];
+    translation.files = writing?.files ?? [];
+    if (writing) translation.problems = [...reading.problems, ...writing.problems];
+    yield translation;
   }
 }

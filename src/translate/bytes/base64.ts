@@ -104,10 +104,11 @@ export async function* decodeBase64(chunks: Chunks, { padded = false } = {}): As
 /** The content that base64 data stands for. */
 export async function measureBase64(data: Pick<Data, 'open'>, { padded = false } = {}): Promise<Content> {
   if (!isAtHand(data)) return measure(() => decodeBase64(data.open(), { padded }));
-  const decoder = new Decoder();
-  const bytes = decoder.push(data.bytes());
-  const rest = decoder.end(padded);
-  return bufferContent(rest ? Buffer.concat([bytes, rest]) : bytes);
+  const text = data.text();
+  const whole = Buffer.from(text, 'base64');
+  // What Node would encode in just this way is sound, and that is nearly all base64.
+  if (whole.toString('base64') === text.replace(/[\r\n]+/g, '')) return bufferContent(whole);
+  return measure(() => decodeBase64(data.open(), { padded }));
 }
 
 const LINE_CHARACTERS = 76;
@@ -118,7 +119,8 @@ const STEP_BYTES = LINE_BYTES * 1024;
 export function encodeBase64(data: Data, { lines = false } = {}): Data {
   const encode = lines ? encodeLines : encodeRun;
   const size = Math.ceil(data.size / 3) * 4 + (lines ? Math.ceil(data.size / LINE_BYTES) * 2 : 0);
-  if (isAtHand(data)) return inMemory(size, () => encode(data.bytes()));
+  if (isAtHand(data))
+    return inMemory(size, () => (lines ? encodeLines(data.bytes()) : data.bytes().toString('base64')));
   return {
     size,
     async *open() {

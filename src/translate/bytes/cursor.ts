@@ -1,4 +1,4 @@
-import { bufferSource, type Source, slice } from './data.ts';
+import { latin1Source, type Source, slice } from './data.ts';
 
 const TEXT_BYTES = 16 * 1024;
 /** No longer than a segment may be, so that keeping a part costs no more than keeping a segment. */
@@ -65,24 +65,28 @@ export class Cursor {
     return undefined;
   }
 
-  /** A part of the source. A short one is copied from the window: a view would keep the whole window alive. */
+  /** A part of the source. A short one is kept as text: a view would keep the whole window alive. */
   slice(start: number, end: number): Source {
     const base = this.#base;
     if (end - start > COPIED_BYTES || start < base || end > base + this.bytes.length)
       return slice(this.#source, start, end);
-    return bufferSource(Buffer.from(this.bytes.subarray(start - base, end - base)));
+    return latin1Source(this.textAt(start - base, end - base));
   }
 
   /** Up to `count` bytes of the window as Latin-1 text, in which one character is one byte. */
   peek(count: number): string {
-    const length = Math.min(count, this.bytes.length - this.at);
-    let start = this.offset - this.#textOffset;
-    if (start < 0 || start + length > this.#text.length) {
-      this.#text = this.bytes.toString('latin1', this.at, this.at + Math.max(length, TEXT_BYTES));
-      this.#textOffset = this.offset;
-      start = 0;
+    return this.textAt(this.at, Math.min(this.at + count, this.bytes.length));
+  }
+
+  /** As `peek`, between two indices of the window. */
+  textAt(from: number, to: number): string {
+    let shift = this.#base - this.#textOffset;
+    if (from + shift < 0 || to + shift > this.#text.length) {
+      this.#text = this.bytes.toString('latin1', from, Math.max(to, from + TEXT_BYTES));
+      this.#textOffset = this.#base + from;
+      shift = -from;
     }
-    return this.#text.slice(start, start + length);
+    return this.#text.slice(from + shift, to + shift);
   }
 
   async close(): Promise<void> {

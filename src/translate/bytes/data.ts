@@ -24,32 +24,56 @@ export type Spool = (chunks: Chunks) => Promise<Source>;
 
 const CHUNK_BYTES = 64 * 1024;
 
+/** Bytes, or Latin-1 text that stands for them. A call into a Buffer costs more than the work on a short text. */
+type Held = Buffer | string;
+
 /** Bytes that can be had without waiting. For a small document, a stream costs far more than the work on its bytes. */
 class InMemory implements Source {
   readonly size: number;
   /** An own property that needs no `this`: callers pass it on alone, and spread it into objects of their own. */
   readonly open: Source['open'];
-  readonly #bytes: () => Buffer;
+  readonly #held: Held | (() => Held);
 
-  constructor(size: number, bytes: () => Buffer) {
+  constructor(size: number, held: Held | (() => Held)) {
     this.size = size;
-    this.open = (start = 0, end = size) => inChunks(bytes, start, Math.min(end, size));
-    this.#bytes = bytes;
+    this.open = (start = 0, end = size) => inChunks(this, start, Math.min(end, size));
+    this.#held = held;
   }
 
   bytes(): Buffer {
-    return this.#bytes();
+    const held = this.#get();
+    return typeof held === 'string' ? Buffer.from(held, 'latin1') : held;
+  }
+
+  /** Up to `count` bytes as Latin-1 text. */
+  text(count = this.size): string {
+    const held = this.#get();
+    return typeof held === 'string' ? held.slice(0, count) : held.toString('latin1', 0, count);
+  }
+
+  part(from: number, to: number): Source {
+    const held = this.#get();
+    return typeof held === 'string' ? latin1Source(held.slice(from, to)) : bufferSource(held.subarray(from, to));
+  }
+
+  #get(): Held {
+    return typeof this.#held === 'function' ? this.#held() : this.#held;
   }
 }
 
-async function* inChunks(bytes: () => Buffer, start: number, end: number): AsyncGenerator<Buffer> {
-  const buffer = bytes();
+async function* inChunks(data: InMemory, start: number, end: number): AsyncGenerator<Buffer> {
+  const buffer = data.bytes();
   for (let at = start; at < end; at += CHUNK_BYTES) yield buffer.subarray(at, Math.min(at + CHUNK_BYTES, end));
 }
 
 /** Data whose bytes are made in one piece, each time that they are wanted. */
-export function inMemory(size: number, bytes: () => Buffer): Source {
-  return new InMemory(size, bytes);
+export function inMemory(size: number, make: () => Held): Source {
+  return new InMemory(size, make);
+}
+
+/** A source of one byte for each character. */
+export function latin1Source(text: string): Source {
+  return new InMemory(text.length, text);
 }
 
 /** Whether data is in memory, and small enough to be worked on in one piece. Any other data streams. */
@@ -59,7 +83,7 @@ export function isAtHand(data: Pick<Data, 'open'>): data is InMemory {
 
 export function bufferSource(bytes: Uint8Array | string): Source {
   const buffer = asBuffer(bytes);
-  return new InMemory(buffer.length, () => buffer);
+  return new InMemory(buffer.length, buffer);
 }
 
 function asBuffer(bytes: Uint8Array | string): Buffer {
@@ -70,7 +94,7 @@ function asBuffer(bytes: Uint8Array | string): Buffer {
 export const memorySpool: Spool = async (chunks) => bufferSource(await collect(chunks));
 
 export function slice(source: Source, from: number, to = source.size): Source {
-  if (source instanceof InMemory) return bufferSource(source.bytes().subarray(from, to));
+  if (source instanceof InMemory) return source.part(from, to);
   return {
     size: to - from,
     open: (start = 0, end = to - from) => source.open(from + start, Math.min(from + end, to)),
@@ -137,6 +161,11 @@ export async function head(data: Pick<Data, 'open'>, count: number): Promise<Buf
   return (await collect(all)).subarray(0, count);
 }
 
+/** As `head`, but as Latin-1 text. It gives a promise only when it must read. */
+export function headText(data: Pick<Data, 'open'>, count: number): string | Promise<string> {
+  return data instanceof InMemory ? data.text(count) : head(data, count).then((bytes) => bytes.toString('latin1'));
+}
+
 /**
  * Reads a stream through once, for its size and hash. The content then streams it anew on each `open`,
  * so a decoded document needs no copy in memory or on disk. Only one that fits in a chunk is kept.
@@ -156,7 +185,9 @@ export async function measure(open: () => AsyncIterable<Buffer>): Promise<Conten
 
 /** As `measure`, for bytes that are already in memory. */
 export function bufferContent(bytes: Buffer): Content {
-  return Object.assign(bufferSource(bytes), { sha1: hash('sha1', bytes, 'base64') });
+  const content: Source & { sha1?: string } = bufferSource(bytes);
+  content.sha1 = hash('sha1', bytes, 'base64');
+  return content as Content;
 }
 
 /** The same bytes in chunks that are worth a system call each. */

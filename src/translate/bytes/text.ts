@@ -95,10 +95,12 @@ async function* wholeCharacters(chunks: Chunks): AsyncGenerator<Buffer> {
   yield rest;
 }
 
-/** Whether the start of a document is text in some encoding that people use. */
-export function looksLikeText(start: Buffer): boolean {
+/** Whether the start of a document, given as Latin-1, is text in some encoding that people use. */
+export function looksLikeText(latin1: string): boolean {
+  if (/^[\t\n\r -~]+$/.test(latin1)) return true;
+  const start = Buffer.from(latin1, 'latin1');
   const marked = start[0] === 0xff || start[0] === 0xfe;
-  const text = marked ? decodeText(start) : start.toString('latin1');
+  const text = marked ? decodeText(start) : latin1;
   // biome-ignore lint/suspicious/noControlCharactersInRegex: control characters are what it looks for
   if (text === '' || /[\x00-\x08\x0e-\x19\x1c-\x1f\x7f]/.test(text)) return false;
   // Only the last character may be cut off.

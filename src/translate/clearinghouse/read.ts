@@ -43,7 +43,7 @@ export async function readRequest(
   const attachments = documents.map((document) => (document ? [{ document }] : []));
   return {
     format: 'json',
-    ...draft.finish({ purpose: 'claim', final: true, attachments }, answered && remainderOf(answered)),
+    ...draft.finish({ purpose: 'claim', final: true }, attachments, answered && remainderOf(answered)),
   };
 }
 

@@ -3,7 +3,9 @@ import { isObject, type JsonObject, objectsIn, textOf } from '../json/value.ts';
 import { findField } from '../mapping/catalog.ts';
 import type { Draft } from '../mapping/draft.ts';
 import type { Fields } from '../mapping/fields.ts';
-import { bind, getAt, indicesOf, parsePath, type Step, setAt } from '../mapping/path.ts';
+import { interned } from '../mapping/interned.ts';
+import { Nest } from '../mapping/nest.ts';
+import { bind, getAt, indicesOf, parsePath, type Step } from '../mapping/path.ts';
 import { remembering } from '../mapping/remembering.ts';
 import { table } from '../mapping/tables.ts';
 import { quote, warning } from '../problem.ts';
@@ -25,7 +27,11 @@ let elements: StandardElement[] | undefined;
 
 export function standardElements(): StandardElement[] {
   const { slices, elements: rows } = table('document-reference');
-  elements ??= rows.map(({ field, path }) => ({ field, isOwn: field.includes('[]'), steps: parsePath(path, slices) }));
+  elements ??= rows.map(({ field, path }) => ({
+    field: interned(field),
+    isOwn: field.includes('[]'),
+    steps: parsePath(path, slices),
+  }));
   return elements;
 }
 
@@ -41,16 +47,17 @@ export function describeDocument(fields: Fields, index: number): Omit<DocumentRe
     status: 'current',
   };
   const indices = [index];
-  const placed = new Set([bind('attachments[].trackingId', indices)]);
+  const placed = [bind('attachments[].trackingId', indices)];
+  const nest = new Nest(resource);
   for (const { field, steps, isOwn } of standardElements()) {
     const path = isOwn ? bind(field, indices) : field;
     const value = fields.carry(path);
-    if (value && !leavesGap(resource, steps) && setAt(resource, steps, value)) placed.add(path);
+    if (value && !leavesGap(resource, steps) && nest.set(steps, value)) placed.push(path);
   }
 
   const details: Extension[] = [];
-  for (const [path] of fields.entries(index))
-    if (!placed.has(path)) details.push({ url: detailUrl(path), valueString: fields.carry(path) });
+  for (const path of fields.paths(index))
+    if (!placed.includes(path)) details.push({ url: detailUrl(path), valueString: fields.carry(path) });
   resource.extension = [{ url: table('document-reference').extension, extension: details }];
   linkContained(resource);
   return resource;
@@ -58,7 +65,7 @@ export function describeDocument(fields: Fields, index: number): Omit<DocumentRe
 
 /** A second given name or address line without a first would be read back as the first. */
 function leavesGap(resource: object, steps: Step[]): boolean {
-  const last = steps.at(-1);
+  const last = steps[steps.length - 1];
   return typeof last === 'number' && last > 0 && !getAt(resource, steps.with(-1, last - 1));
 }
 
@@ -77,11 +84,15 @@ function linkContained(resource: Omit<DocumentReference, 'content'>): void {
       resource.context.related.push(reference);
     }
 
-    if (party.id === 'patient') return { resourceType: 'Patient', ...party };
-    if (party.id === 'subscriber')
-      return { resourceType: 'RelatedPerson', ...party, patient: { reference: '#patient' } };
-    return { resourceType: Array.isArray(party.name) ? 'Practitioner' : 'Organization', ...party };
+    const typed = Object.assign({ resourceType: typeOf(party) }, party);
+    return party.id === 'subscriber' ? { ...typed, patient: { reference: '#patient' } } : typed;
   });
+}
+
+function typeOf({ id, name }: JsonObject): 'Patient' | 'RelatedPerson' | 'Practitioner' | 'Organization' {
+  if (id === 'patient') return 'Patient';
+  if (id === 'subscriber') return 'RelatedPerson';
+  return Array.isArray(name) ? 'Practitioner' : 'Organization';
 }
 
 export function detailsOf(resource: JsonObject): JsonObject | undefined {

@@ -3,7 +3,7 @@ import { applyDefaults } from '../clearinghouse/defaults.ts';
 import { isObject, type JsonObject, objectsIn, textOf } from '../json/value.ts';
 import { jsonText } from '../json/write.ts';
 import { limitsOf, overLimit } from '../limits.ts';
-import { Draft, type Remainder } from '../mapping/draft.ts';
+import { Draft, type LineDocuments } from '../mapping/draft.ts';
 import { getAt } from '../mapping/path.ts';
 import { parseDay } from '../mapping/tidy.ts';
 import type { Purpose } from '../model.ts';
@@ -69,7 +69,7 @@ export async function readParameters(resource: JsonObject, source: Source, optio
   draft.set('claim.adminReferenceNumber', text('AdminRefNumber'), place('AdminRefNumber'));
   readProvider(sorted, draft);
 
-  const attachments: Remainder['attachments'] = [];
+  const attachments: LineDocuments = [];
   const contents: ContentPart[] = [];
   const most = limitsOf(options).documents;
   let count = 0;
@@ -120,11 +120,10 @@ export async function readParameters(resource: JsonObject, source: Source, optio
   const remainder = {
     purpose: purpose ?? 'claim',
     final,
-    attachments,
     fhirIdentifiers: Object.fromEntries(identifiers),
     ...closing,
   };
-  return { format: 'fhir', ...draft.finish(remainder) };
+  return { format: 'fhir', ...draft.finish(remainder, attachments) };
 }
 
 function typeCodesOf(parameter: Parameter | undefined): unknown[] {
@@ -157,7 +156,7 @@ async function readAttachment(
   index: number,
   draft: Draft,
   { source, purpose, options, contents }: Context,
-): Promise<Remainder['attachments'][number]> {
+): Promise<LineDocuments[number]> {
   const { problems } = draft;
   const own = `attachments[${index}]`;
   const { LineItem, Code, Content } = sortParameters(value.part, `${path}.part`, PARTS, problems);

@@ -2,30 +2,44 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Submission } from '../model.ts';
 import type { Reading } from '../options.ts';
 
+type Part = Reading & { submission: Submission };
+
 /**
  * Joins the Parameters that one submission was split into, for its several tracking ids.
  * They follow each other, all but the last with `Final` false, and agree on the control number and all else.
  */
-export async function* rejoin(readings: AsyncIterable<Reading>): AsyncGenerator<Reading> {
-  let open: (Reading & { submission: Submission }) | undefined;
-  for await (const next of readings) {
-    let reading = next;
-    if (open && next.submission && isDeepStrictEqual(shared(open.submission), shared(next.submission))) {
-      // The lists grow in place: a copy for each part would take quadratic time.
-      const { attachments } = open.submission;
-      const { problems, stated } = open;
-      for (const attachment of next.submission.attachments) attachments.push(attachment);
-      for (const problem of next.problems) problems.push(problem);
-      stated?.push(...(next.stated ?? []));
-      reading = { ...next, submission: { ...next.submission, attachments }, problems, ...(stated && { stated }) };
-    } else if (open) yield open;
+export class Rejoiner {
+  #open: Part | undefined;
 
-    const { submission } = reading;
-    open =
-      submission && !submission.final && submission.transmission.controlNumber ? { ...reading, submission } : undefined;
-    if (!open) yield reading;
+  /** Takes the next reading, and gives those that are now whole. */
+  take(next: Reading): Reading[] {
+    const open = this.#open;
+    const joins = open && hasSubmission(next) && isDeepStrictEqual(shared(open.submission), shared(next.submission));
+    const reading = joins ? join(open, next) : next;
+    const whole: Reading[] = open && !joins ? [open] : [];
+
+    const goesOn = hasSubmission(reading) && !reading.submission.final && reading.submission.transmission.controlNumber;
+    this.#open = goesOn ? reading : undefined;
+    if (!this.#open) whole.push(reading);
+    return whole;
   }
-  if (open) yield open;
+
+  /** What still waits for more when the input ends. */
+  end(): Reading[] {
+    return this.#open ? [this.#open] : [];
+  }
+}
+
+/** The lists grow in place: a copy for each part would take quadratic time. */
+function join({ submission: { attachments }, problems, stated }: Part, next: Part): Part {
+  for (const attachment of next.submission.attachments) attachments.push(attachment);
+  for (const problem of next.problems) problems.push(problem);
+  stated?.push(...(next.stated ?? []));
+  return { ...next, submission: { ...next.submission, attachments }, problems, ...(stated && { stated }) };
+}
+
+function hasSubmission(reading: Reading): reading is Part {
+  return reading.submission !== undefined;
 }
 
 function shared(submission: Submission): object {

@@ -30,9 +30,9 @@ export class Pen {
     this.#reserve(1)[this.#at++] = byte;
   }
 
-  bytes(bytes: Buffer): void {
-    this.#reserve(bytes.length).set(bytes, this.#at);
-    this.#at += bytes.length;
+  latin1(text: string): void {
+    const written = this.#reserve(text.length).write(text, this.#at, 'latin1');
+    this.#at += written;
   }
 
   text(text: string): void {

@@ -82,7 +82,7 @@ function writeObject(object: Record<string, unknown>, indent: string, pieces: Da
 
 function writeStream({ data, quoted }: JsonStream, pieces: Data[]): void {
   if (quoted) pen.byte(QUOTE);
-  if (data.size <= COPIED_BYTES && isAtHand(data)) pen.bytes(data.bytes());
+  if (data.size <= COPIED_BYTES && isAtHand(data)) pen.latin1(data.text());
   else pieces.push(bufferSource(pen.take()), data);
   if (quoted) pen.byte(QUOTE);
 }

@@ -1,3 +1,4 @@
+import { interned } from './interned.ts';
 import { bind, indicesOf, parsePath, type Step, unbind } from './path.ts';
 import type { FieldDefinition } from './schema.ts';
 import { table } from './tables.ts';
@@ -33,7 +34,7 @@ function define(path: string): Field | undefined {
   // Every field gets every key, so that the loops over them see objects of one shape.
   const { label, kind, needs, values, role } = definition;
   const field = { label, kind, default: definition.default, needs, values, role, steps: parsePath(path), model };
-  known.set(path, field);
+  known.set(interned(path), field);
   return field;
 }
 

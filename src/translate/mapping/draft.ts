@@ -1,15 +1,15 @@
 import type { Attachment, Submission } from '../model.ts';
 import { error, hasErrors, type Place, type Problem, quote, warning } from '../problem.ts';
 import { type Field, fieldAt, nameOf } from './catalog.ts';
-import { closeGaps, copy, setAt } from './path.ts';
+import { Nest } from './nest.ts';
+import { closeGaps, copy } from './path.ts';
 import { isValidNpi, tidy } from './tidy.ts';
 
 /** The parts of a submission that are not text fields. */
-export interface Remainder
-  extends Pick<Submission, 'purpose' | 'final' | 'closesTrackingId' | 'envelope' | 'fhirIdentifiers'> {
-  /** By the index that the fields use. One that turned out to hold several documents becomes several attachments. */
-  attachments: Pick<Attachment, 'document' | 'fhirCode'>[][];
-}
+export type Remainder = Pick<Submission, 'purpose' | 'final' | 'closesTrackingId' | 'envelope' | 'fhirIdentifiers'>;
+
+/** By the index that the fields use. A line that turned out to hold several documents becomes several attachments. */
+export type LineDocuments = Pick<Attachment, 'document' | 'fhirCode'>[][];
 
 interface Entry {
   path: string;
@@ -97,20 +97,25 @@ export class Draft {
 
   /** Checks the draft, and makes the submission unless something is an error. `taken` comes from a request. */
   finish(
-    { attachments, ...remainder }: Remainder,
-    taken?: Partial<Omit<Remainder, 'attachments'>>,
+    remainder: Remainder,
+    attachments: LineDocuments,
+    taken?: Partial<Remainder>,
   ): { submission?: Submission; stated?: object[]; problems: Problem[] } {
     this.check();
     if (hasErrors(this.problems)) return { problems: this.problems };
 
     // The catalog's paths are the model's own, and each reader has demanded the fields that the model requires.
-    const { attachments: lines = [], ...claimWide } = this.nested() as Submission;
-    const all: Attachment[] = [];
+    const claimWide = emptyFields();
+    const own: { attachments: Attachment[] } = { attachments: [] };
+    const hasGaps = this.#nest(claimWide, own);
+    if (hasGaps) closeGaps(claimWide);
+    const submission = Object.assign(claimWide, remainder, taken) as Submission;
+    submission.attachments = [];
     attachments.forEach((documents, index) => {
-      for (const document of documents) all.push(Object.assign(copy(lines[index]) as Attachment, document));
+      const line = own.attachments[index] as Attachment;
+      for (const document of documents)
+        submission.attachments.push(Object.assign(hasGaps || documents.length > 1 ? copy(line) : line, document));
     });
-    closeGaps(claimWide);
-    const submission = Object.assign(claimWide, remainder, taken, { attachments: all });
     if (!this.#stated) return { submission, problems: this.problems };
     const labels = attachments.map((documents) =>
       documents.map(({ document: { content, ...label }, fhirCode }) => ({ ...label, fhirCode })),
@@ -120,22 +125,22 @@ export class Draft {
 
   /** The fields as the model nests them. Its lists may have gaps. */
   nested(): object {
-    const fields = {
-      kind: 'unsolicited',
-      transmission: {},
-      payer: {},
-      submitter: {},
-      provider: {},
-      patient: {},
-      claim: {},
-    };
+    const fields = emptyFields();
+    this.#nest(fields, fields);
+    return fields;
+  }
+
+  /** Puts the attachments' fields below `own`, and the others below `claimWide`. Says whether a list has gaps. */
+  #nest(claimWide: { kind: string }, own: object): boolean {
+    const claimNest = new Nest(claimWide);
+    const ownNest = new Nest(own);
     for (const { path, field, value } of this.#entries.values()) {
       if (value === undefined || value === field.default) continue;
       if (field.needs && !this.has(path.replace(/\w+$/, field.needs))) continue;
-      if (path === 'kind') fields.kind = value;
-      else setAt(fields, field.steps, value);
+      if (path === 'kind') claimWide.kind = value;
+      else (field.steps[0] === 'attachments' ? ownNest : claimNest).set(field.steps, value);
     }
-    return fields;
+    return claimNest.hasGaps || ownNest.hasGaps;
   }
 
   #check({ path, field: { kind, label }, value, place }: Entry): void {
@@ -154,4 +159,17 @@ export class Draft {
       this.problems.push(error('bad-date', `${label} ${value} is before the first day`, place));
     }
   }
+}
+
+function emptyFields(): { kind: string } {
+  const fields = {
+    kind: 'unsolicited',
+    transmission: {},
+    payer: {},
+    submitter: {},
+    provider: {},
+    patient: {},
+    claim: {},
+  };
+  return fields;
 }

@@ -61,11 +61,16 @@ export class Fields {
   }
 
   /** The fields of the claim as a whole, and those of one attachment or of all. */
+  paths(attachment?: number): string[] {
+    const paths: string[] = [];
+    for (const { path, attachment: owner } of this.#entries.values())
+      if (owner === undefined || owner === (attachment ?? owner)) paths.push(path);
+    return paths;
+  }
+
+  /** As `paths`, with their values. */
   entries(attachment?: number): [path: string, value: string][] {
-    const entries: [string, string][] = [];
-    for (const { path, attachment: owner, value } of this.#entries.values())
-      if (owner === undefined || owner === (attachment ?? owner)) entries.push([path, value]);
-    return entries;
+    return this.paths(attachment).map((path) => [path, this.get(path) as string]);
   }
 
   /** Notes that the target carries this field, and returns its value. */

@@ -1,4 +1,5 @@
 import { type Field, findField } from './catalog.ts';
+import { interned } from './interned.ts';
 import { attachmentOf } from './path.ts';
 
 /** Beyond this many, branches are made anew each time, so that no input can make the tree grow without end. */
@@ -14,7 +15,7 @@ export class Branch {
   readonly #below = new Map<string | number, Branch>();
 
   constructor(path: string) {
-    this.path = path;
+    this.path = interned(path);
     this.field = findField(path, 'request');
     this.attachment = attachmentOf(path);
   }

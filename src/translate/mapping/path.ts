@@ -1,4 +1,5 @@
 import { isObject } from '../json/value.ts';
+import { interned } from './interned.ts';
 import { remembering } from './remembering.ts';
 
 /** A key, a list index, or a pattern that picks a list item. */
@@ -11,8 +12,8 @@ type Container = Record<string | number, unknown>;
 export function parsePath(path: string, slices: Slices = {}): Step[] {
   return path.split('.').flatMap((part): Step[] => {
     const [key = '', selector] = part.split(/[[\]]/);
-    if (selector === undefined) return [key];
-    return [key, slices[selector] ?? Number(selector)];
+    if (selector === undefined) return [interned(key)];
+    return [interned(key), slices[selector] ?? Number(selector)];
   });
 }
 
@@ -24,7 +25,7 @@ export function bind(path: string, indices: readonly number[]): string {
 }
 
 /** Nearly every index is 0, and a string that is used again is looked up much faster than a new one. */
-const boundToZero = remembering((path) => path.replace('[]', '[0]'));
+const boundToZero = remembering((path) => interned(path.replace('[]', '[0]')));
 
 /** A path with `[]` for each index. */
 export function unbind(path: string): string {
@@ -50,37 +51,8 @@ export function getAt(root: unknown, steps: readonly Step[]): unknown {
   return value;
 }
 
-/** Sets a value, making what leads to it. Says no, and leaves it unset, where another value is in the way. */
-export function setAt(root: object, steps: readonly Step[], value: unknown): boolean {
-  let container: unknown = root;
-  const last = steps.length - 1;
-  for (let index = 0; index <= last; index++) {
-    const step = steps[index] as Step;
-    if (typeof container !== 'object' || Array.isArray(container) === (typeof step === 'string')) return false;
-    if (typeof step === 'object') {
-      container = itemThatFits(container as unknown[], step);
-      continue;
-    }
-    const parent = container as Container;
-    container = parent[step];
-    if (container === undefined) {
-      container = index === last ? value : typeof steps[index + 1] === 'string' ? {} : [];
-      parent[step] = container;
-    } else if (index === last) return false;
-  }
-  return true;
-}
-
-/** The item that fits the pattern. It is added if there is none. */
-function itemThatFits(list: unknown[], pattern: object): unknown {
-  for (const item of list) if (fits(item, pattern)) return item;
-  const item = copy(pattern);
-  list.push(item);
-  return item;
-}
-
 /** Whether a value has all that the pattern has. */
-function fits(value: unknown, pattern: unknown): boolean {
+export function fits(value: unknown, pattern: unknown): boolean {
   if (typeof pattern !== 'object' || pattern === null) return value === pattern;
   if (Array.isArray(pattern)) {
     return Array.isArray(value) && pattern.every((part) => value.some((item) => fits(item, part)));
@@ -108,10 +80,7 @@ export function copy<Value>(value: Value): Value {
     return items as Value;
   }
   if (!isObject(value)) return value;
-  const result: Container = { ...value };
-  for (const key in result) {
-    const member = result[key];
-    if (typeof member === 'object') result[key] = copy(member);
-  }
+  const result: Container = {};
+  for (const key in value) result[key] = copy(value[key]);
   return result as Value;
 }

@@ -1,5 +1,5 @@
 import { measureBase64 } from '../bytes/base64.ts';
-import { type Content, collect, head, measure, type Source, slice } from '../bytes/data.ts';
+import { type Content, collect, headText, measure, type Source, slice } from '../bytes/data.ts';
 import { decodeQuotedPrintable } from '../bytes/quoted-printable.ts';
 import { search } from '../bytes/search.ts';
 import { type Label, typeBySignature } from '../document.ts';
@@ -25,23 +25,25 @@ export async function readMime(
   depth = 0,
   tally: Tally = { parts: 0 },
 ): Promise<Part[]> {
-  const start = await head(source, HEADER_BYTES);
-  const { values, length } = parseHeaders(start.toString('latin1'), start.length === source.size);
+  const start = await headText(source, HEADER_BYTES);
+  const { values, length } = parseHeaders(start, start.length === source.size);
   const mediaType = values.get('content-type');
   const body = slice(source, length);
   if (mediaType && /^multipart\//i.test(mediaType))
     return readParts(body, parameterOf(mediaType, 'boundary'), limits, depth, tally);
 
   const name = parameterOf(values.get('content-disposition'), 'filename') ?? parameterOf(mediaType, 'name');
-  const stated = values.get('content-transfer-encoding')?.toLowerCase().replaceAll('"', '');
-  const encoding = stated || (isEncodedFile(start.subarray(length), mediaType) ? 'base64' : 'binary');
+  const stated = values.get('content-transfer-encoding')?.toLowerCase().replace(/"/g, '');
+  const encoding = stated || (isEncodedFile(start.slice(length), mediaType) ? 'base64' : 'binary');
   return [{ name, mediaType, content: await decode(encoding, body), armoured: encoding === 'base64' }];
 }
 
 /** Base64 whose header was forgotten gives itself away by the signature inside it. */
-function isEncodedFile(start: Buffer, mediaType = ''): boolean {
-  const run = /^[A-Za-z0-9+/\r\n]{0,512}/.exec(start.toString('latin1'))?.[0] ?? '';
-  return !mediaType.startsWith('text/plain') && typeBySignature(Buffer.from(run, 'base64')) !== undefined;
+function isEncodedFile(start: string, mediaType = ''): boolean {
+  const run = /^[A-Za-z0-9+/\r\n]{0,512}/.exec(start)?.[0] ?? '';
+  return (
+    !mediaType.startsWith('text/plain') && typeBySignature(Buffer.from(run, 'base64').toString('latin1')) !== undefined
+  );
 }
 
 function decode(encoding: string, body: Source): Promise<Content> {

@@ -4,7 +4,7 @@ import { contentOf } from '../clearinghouse/match-files.ts';
 import { identify } from '../document.ts';
 import { examine } from '../examine.ts';
 import { limitsOf, overLimit } from '../limits.ts';
-import { Draft, type Remainder } from '../mapping/draft.ts';
+import { Draft, type LineDocuments } from '../mapping/draft.ts';
 import type { NamedFile, Reading, ReadOptions } from '../options.ts';
 import { error, warning } from '../problem.ts';
 import { fillAttachment, fillClaim, remainderOf } from './fill.ts';
@@ -40,7 +40,7 @@ export async function answerRequest(
   fillClaim(draft, request);
 
   const documents = wantedDocuments(request);
-  const attachments: Remainder['attachments'] = [];
+  const attachments: LineDocuments = [];
   for (const [index, file] of files.entries()) {
     const where = { ...place, file: file.name };
     const answered = file.wanted === undefined ? answersOf({}, documents) : [documents[file.wanted] ?? []].flat();
@@ -57,6 +57,6 @@ export async function answerRequest(
     attachments.push([{ document: await identify(await contentOf(file), label, place, problems) }]);
   }
   applyDefaults(draft, files.length, options);
-  const reading = draft.finish({ purpose, final: options.final ?? true, attachments }, remainderOf(request));
-  return (await examine([reading]).next()).value as Reading;
+  const reading = draft.finish({ purpose, final: options.final ?? true }, attachments, remainderOf(request));
+  return examine(reading);
 }

@@ -3,7 +3,8 @@ import { IDENTIFIER_TYPES, LOINC_SYSTEM, NPI_SYSTEM, REPORT_TYPE_SYSTEM, TEST_DA
 import { isObject, objectsIn } from '../json/value.ts';
 import { writeJson } from '../json/write.ts';
 import { Fields } from '../mapping/fields.ts';
-import { copy, getAt, parsePath, type Step, setAt } from '../mapping/path.ts';
+import { setAt } from '../mapping/nest.ts';
+import { copy, getAt, parsePath, type Step } from '../mapping/path.ts';
 import { table } from '../mapping/tables.ts';
 import type { WriteOptions, Writing } from '../options.ts';
 import { error, hasErrors, type Problem, warning } from '../problem.ts';

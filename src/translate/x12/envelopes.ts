@@ -31,11 +31,16 @@ export interface Envelopes {
   interchanges: Interchange[];
   /** Faults outside every interchange. */
   problems: Problem[];
-  transactions(): AsyncIterable<Transaction> | Iterable<Transaction>;
+  transactions(): AsyncIterable<Transaction>;
+  /** The same, several at a time, which spares a reader of many a wait for each. */
+  batches(): AsyncIterable<Transaction[]> | Iterable<Transaction[]>;
 }
 
 /** A larger file is not held. It is scanned twice: for its envelopes alone, and then for its transactions. */
 const HELD_BYTES = 256 * 1024;
+
+/** A batch ends with the first transaction to end after this many segments. */
+const BATCH_SEGMENTS = 500;
 
 /** The segments whose elements the envelopes are checked by, or keep. */
 const ENVELOPE_IDS = new Set(['ISA', 'TA1', 'GS', 'ST', 'SE', 'GE', 'IEA']);
@@ -59,11 +64,18 @@ const DUE_BEFORE = new Map(Object.entries({ ISA: 'IEA', IEA: 'GE', GS: 'GE', GE:
  */
 export async function openEnvelopes(source: Source, limits: ReadLimits): Promise<Envelopes> {
   const checked = new Walk(limits);
-  const held: Transaction[] | undefined = source.size <= HELD_BYTES ? [] : undefined;
-  for await (const transaction of checked.through(source, held ? undefined : ENVELOPE_IDS)) held?.push(transaction);
-  if (checked.excess) return { interchanges: [], problems: [checked.excess], transactions: () => [] };
-  const { interchanges, problems } = checked;
-  return { interchanges, problems, transactions: () => held ?? new Walk(limits, interchanges).through(source) };
+  const held: Transaction[][] | undefined = source.size <= HELD_BYTES ? [] : undefined;
+  for await (const batch of checked.through(source, held ? undefined : ENVELOPE_IDS)) held?.push(batch);
+  const { interchanges, problems, excess } = checked;
+  if (excess) return envelopesOf([], [excess], () => []);
+  return envelopesOf(interchanges, problems, () => held ?? new Walk(limits, interchanges).through(source));
+}
+
+function envelopesOf(interchanges: Interchange[], problems: Problem[], batches: Envelopes['batches']): Envelopes {
+  async function* transactions(): AsyncGenerator<Transaction> {
+    for await (const batch of batches()) yield* batch;
+  }
+  return { interchanges, problems, batches, transactions };
 }
 
 /** One pass through a file's nested envelopes. */
@@ -88,9 +100,11 @@ class Walk {
     this.#checked = checked ?? this.interchanges;
   }
 
-  async *through(source: Source, wanted?: ReadonlySet<string>): AsyncGenerator<Transaction> {
+  async *through(source: Source, wanted?: ReadonlySet<string>): AsyncGenerator<Transaction[]> {
     const scanner = new Scanner(source, this.#limits.segmentBytes, wanted);
     let transactions = 0;
+    let batch: Transaction[] = [];
+    let batchEnd = BATCH_SEGMENTS;
     try {
       for (let segments = 1; !this.excess; segments++) {
         try {
@@ -99,7 +113,12 @@ class Walk {
           if (!segment) break;
           if (segment.id === 'ST') transactions++;
           const finished = this.#take(segment);
-          if (finished) yield finished;
+          if (finished) batch.push(finished);
+          if (finished && segments >= batchEnd) {
+            yield batch;
+            batch = [];
+            batchEnd = segments + BATCH_SEGMENTS;
+          }
         } catch (thrown) {
           const problem = problemOf(thrown);
           this.#refuse(problem);
@@ -111,7 +130,7 @@ class Walk {
       await scanner.close();
     }
     const unfinished = this.#abandon('IEA', 'The file ends', source.size);
-    if (unfinished) yield unfinished;
+    yield unfinished ? [...batch, unfinished] : batch;
   }
 
   #refuse(problem: Problem): void {

@@ -1,3 +1,4 @@
+import { interned } from '../mapping/interned.ts';
 import type { ElementDefinition, GuideDefinition, SegmentDefinition } from '../mapping/schema.ts';
 import { guideDefinition, guideIds } from '../mapping/tables.ts';
 import type { Purpose } from '../model.ts';
@@ -132,7 +133,7 @@ function toRule(
     element,
     component,
     tells,
-    field,
+    field: field && interned(field),
     value,
     usage,
     with: whole.with,

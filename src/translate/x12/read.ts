@@ -2,7 +2,7 @@ import { memorySpool, type Source } from '../bytes/data.ts';
 import { applyDefaults } from '../clearinghouse/defaults.ts';
 import { identify } from '../document.ts';
 import { limitsOf, overLimit } from '../limits.ts';
-import { Draft, type Remainder } from '../mapping/draft.ts';
+import { Draft, type LineDocuments } from '../mapping/draft.ts';
 import { lengthProblem } from '../mapping/length.ts';
 import type { Document, Envelope } from '../model.ts';
 import type { Reading, ReadOptions } from '../options.ts';
@@ -26,10 +26,12 @@ export async function* readX12(
 ): AsyncGenerator<Reading> {
   const file = await openX12(source, options.spool ?? memorySpool, limitsOf(options));
   const withWrapping = { ...options, wrappedAt: file.wrappedAt };
-  for await (const transaction of file.transactions()) {
-    const others = readOther?.(transaction);
-    if (others) yield* others;
-    else yield await readTransaction(transaction, withWrapping);
+  for await (const batch of file.batches()) {
+    for (const transaction of batch) {
+      const others = readOther?.(transaction);
+      if (others) yield* others;
+      else yield await readTransaction(transaction, withWrapping);
+    }
   }
 
   for (const origin of file.interchanges) {
@@ -48,7 +50,7 @@ async function readTransaction(transaction: Transaction, options: Options): Prom
   const controlNumber = elementOf(segments[0] as Segment, 2);
   const draft = new Draft();
   const guide = guideOf(transaction, draft.problems);
-  const attachments: Remainder['attachments'] = [];
+  const attachments: LineDocuments = [];
 
   const { documents: most } = limitsOf(options);
   let count = 0;
@@ -71,10 +73,10 @@ async function readTransaction(transaction: Transaction, options: Options): Prom
   draft.problems.push(...checkHeaders(transaction, guide));
   const answered = options.findRequest && (await applyRequests(draft, attachments.length, options, guide));
   applyDefaults(draft, attachments.length, options);
-  const remainder = { purpose: guide.purpose, final: true, envelope: envelopeOf(transaction), attachments };
+  const remainder = { purpose: guide.purpose, final: true, envelope: envelopeOf(transaction) };
   const taken = answered && remainderOf(answered);
   const reading: Omit<Reading, 'problems'> = { format: 'x12', controlNumber, origin: transaction };
-  return Object.assign(reading, draft.finish(remainder, taken));
+  return Object.assign(reading, draft.finish(remainder, attachments, taken));
 }
 
 /** The guide to read by. A 275 under another guide is refused, and still read by the nearest to show what it lacks. */

@@ -1,11 +1,11 @@
 import { Cursor } from '../bytes/cursor.ts';
 import type { Source } from '../bytes/data.ts';
-import { decodeText } from '../bytes/text.ts';
 import { limitRefusal } from '../limits.ts';
 import { quote, Refusal, warning } from '../problem.ts';
 import { ISA_REACH, type Punctuation, parseIsa } from './isa.ts';
 import { COUNT_ELEMENT, framePayload, type KnownEnds } from './payload-frame.ts';
 import { placeOf, type Segment } from './segment.ts';
+import { clean, decode, idUpTo, splitElements } from './split-elements.ts';
 
 const ISA_BYTES = 105;
 /** How far into a BIN or BDS segment its data may start. */
@@ -14,7 +14,7 @@ const HEADER_BYTES = 64;
 const BETWEEN = new Uint8Array(256);
 for (const byte of [0x00, 0x09, 0x0a, 0x0d, 0x1a, 0x20, 0xef, 0xbb, 0xbf]) BETWEEN[byte] = 1;
 
-const [SPACE, TILDE, LETTER_B, LETTER_I] = [0x20, 0x7e, 0x42, 0x49];
+const [LETTER_B, LETTER_I] = [0x42, 0x49];
 
 /** Cuts an X12 file into segments. It knows bytes and delimiters, and nothing of what the segments mean. */
 export class Scanner {
@@ -24,6 +24,9 @@ export class Scanner {
   readonly #segmentBytes: number;
   readonly #wanted: ReadonlySet<string> | undefined;
   #punctuation: Punctuation | undefined;
+  /** The last byte of the terminator. */
+  #terminator = -1;
+  #separator = -1;
 
   /** With `wanted`, segments with other ids may come without their elements. */
   constructor(source: Source, segmentBytes: number, wanted?: ReadonlySet<string>) {
@@ -40,33 +43,39 @@ export class Scanner {
   next(): Segment | undefined | Promise<Segment | undefined> {
     const cursor = this.#cursor;
     const punctuation = this.#punctuation;
-    const terminatorByte = punctuation?.terminator.charCodeAt(punctuation.terminator.length - 1);
     const reach = Math.max(this.#segmentBytes + 1, ISA_REACH);
     let byte: number;
     for (; ; cursor.at++) {
-      if (!cursor.holds(reach)) return cursor.load(reach).then(() => this.next());
+      if (!cursor.holds(reach)) return this.#nextAfter(cursor.load(reach));
       if (cursor.atEnd) return undefined;
       byte = cursor.bytes[cursor.at] as number;
-      if (!BETWEEN[byte] && byte !== terminatorByte) break;
+      if (!BETWEEN[byte] && byte !== this.#terminator) break;
     }
 
     if (byte === LETTER_I && /^ISA[^a-zA-Z0-9 ]/.test(cursor.peek(4))) return this.#readIsa();
-    if (!punctuation || terminatorByte === undefined) {
+    if (!punctuation) {
       throw new Refusal('bad-envelope', `An interchange starts with ISA, not ${quote(cursor.peek(4))}`, {
         offset: cursor.offset,
       });
     }
-    return (byte === LETTER_B && this.#readCounted(punctuation)) || this.#readText(terminatorByte, punctuation);
+    return (byte === LETTER_B && this.#readCounted(punctuation)) || this.#readText();
   }
 
   close(): Promise<void> {
     return this.#cursor.close();
   }
 
+  async #nextAfter(loading: Promise<void>): Promise<Segment | undefined> {
+    await loading;
+    return this.next();
+  }
+
   #readIsa(): Segment {
     const { offset } = this.#cursor;
     const { elements, length, ...punctuation } = parseIsa(this.#cursor.peek(ISA_REACH), offset);
     this.#punctuation = punctuation;
+    this.#terminator = punctuation.terminator.charCodeAt(punctuation.terminator.length - 1);
+    this.#separator = punctuation.element.charCodeAt(0);
     this.#cursor.at += length;
     const segment: Segment = {
       id: 'ISA',
@@ -80,32 +89,35 @@ export class Scanner {
     return segment;
   }
 
-  #readText(terminatorByte: number, { element }: Punctuation): Segment | Promise<never> {
+  #readText(): Segment | Promise<never> {
     const cursor = this.#cursor;
-    const { offset, bytes } = cursor;
-    let stop = cursor.at;
-    while (stop < bytes.length && bytes[stop] !== terminatorByte) stop++;
-    const length = stop - cursor.at;
-    if (length > this.#segmentBytes) return this.#refuseLong(terminatorByte);
+    const { bytes, at } = cursor;
+    const stop = indexIn(bytes, this.#terminator, at, bytes.length);
+    if (stop - at > this.#segmentBytes) return this.#refuseLong();
     // The file's last segment may lack its terminator.
     const isClosed = stop < bytes.length;
     // biome-ignore lint/suspicious/noControlCharactersInRegex: NUL and Ctrl-Z close files from some systems
-    const end = isClosed ? stop : cursor.at + cursor.peek(length).search(/[\x00\x1a]|$/);
-    const separator = element.charCodeAt(0);
-    const id = takeElement(cursor, separator, end);
-    const elements: string[] = [];
-    if (this.#wanted?.has(id) ?? true) while (cursor.at <= end) elements.push(takeElement(cursor, separator, end));
+    const end = isClosed ? stop : at + cursor.peek(stop - at).search(/[\x00\x1a]|$/);
+    const segment = this.#segmentUpTo(end, this.#wanted);
     cursor.at = isClosed ? stop + 1 : stop;
-    return { id, elements, offset };
+    return segment;
+  }
+
+  #segmentUpTo(end: number, wanted?: ReadonlySet<string>): Segment {
+    const cursor = this.#cursor;
+    const idEnd = indexIn(cursor.bytes, this.#separator, cursor.at, end);
+    const id = idUpTo(cursor, idEnd);
+    const elements = !wanted || wanted.has(id) ? splitElements(cursor, idEnd + 1, end, this.#separator) : [];
+    return { id, elements, offset: cursor.offset };
   }
 
   /** Leaves the cursor at the next segment, so that the rest of the file can still be read. */
-  async #refuseLong(terminatorByte: number): Promise<never> {
+  async #refuseLong(): Promise<never> {
     const cursor = this.#cursor;
     const cause = `The segment that starts ${quote(cursor.peek(4))} is over ${this.#segmentBytes} bytes`;
     const refusal = limitRefusal('segmentBytes', cause, { offset: cursor.offset });
     while (!cursor.atEnd) {
-      const found = cursor.bytes.indexOf(terminatorByte, cursor.at);
+      const found = cursor.bytes.indexOf(this.#terminator, cursor.at);
       cursor.at = found === -1 ? cursor.bytes.length : found;
       if (found !== -1) break;
       await cursor.load(1);
@@ -117,41 +129,22 @@ export class Scanner {
   #readCounted(punctuation: Punctuation): Segment | Promise<Segment> | undefined {
     const cursor = this.#cursor;
     const { element, terminator } = punctuation;
-    const countElement = COUNT_ELEMENT.get(cursor.peek(3));
-    const start = countElement ? cursor.peek(HEADER_BYTES) : '';
-    if (!countElement || start.charAt(3) !== element) return undefined;
+    const start = cursor.peek(HEADER_BYTES);
+    const countElement = start.charAt(3) === element && COUNT_ELEMENT.get(idUpTo(cursor, cursor.at + 3));
+    if (!countElement) return undefined;
     let length = 3;
     for (let number = 0; number < countElement && length !== -1; number++) length = start.indexOf(element, length + 1);
-    if (length === -1 || cursor.peek(length).replaceAll(element, '').includes(terminator)) return undefined;
+    if (length === -1 || start.slice(0, length).replaceAll(element, '').includes(terminator)) return undefined;
 
-    const { offset } = cursor;
-    const end = cursor.at + length;
-    const separator = element.charCodeAt(0);
-    const segment: Segment = { id: takeElement(cursor, separator, end), elements: [], offset };
-    while (cursor.at <= end) segment.elements.push(takeElement(cursor, separator, end));
+    const segment = this.#segmentUpTo(cursor.at + length);
+    cursor.at += length + 1;
     return framePayload(segment, cursor, this.#source, punctuation, this.#ends);
   }
 }
 
-/** The element at the cursor, which ends at a separator or else at `end`. The cursor moves to one byte beyond. */
-function takeElement(cursor: Cursor, separator: number, end: number): string {
-  const { bytes, at: start } = cursor;
-  let isPlain = true;
-  let at = start;
-  for (; at < end && bytes[at] !== separator; at++) {
-    const byte = bytes[at] as number;
-    if (byte < SPACE || byte > TILDE) isPlain = false;
-  }
-  const text = cursor.peek(at - start);
-  cursor.at = at + 1;
-  return isPlain && (at === start || (bytes[start] !== SPACE && bytes[at - 1] !== SPACE)) ? text : clean(text);
-}
-
-/** An element's Latin-1 bytes as text, without padding or the line breaks of a wrapped file. */
-function clean(bytes: string): string {
-  return (/[^ -~]/.test(bytes) ? decode(bytes.replace(/[\r\n]/g, '')) : bytes).trim();
-}
-
-function decode(bytes: string): string {
-  return decodeText(Buffer.from(bytes, 'latin1'));
+/** Where a byte first comes, or else `end`. Over a short way, this is faster than a call into the Buffer. */
+function indexIn(bytes: Buffer, byte: number, from: number, end: number): number {
+  let at = from;
+  while (at < end && bytes[at] !== byte) at++;
+  return at;
 }

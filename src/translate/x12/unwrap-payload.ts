@@ -1,5 +1,5 @@
 import { decodeBase64 } from '../bytes/base64.ts';
-import { type Data, head, measure, type Spool, slice } from '../bytes/data.ts';
+import { type Data, headText, measure, type Spool, slice } from '../bytes/data.ts';
 import { looksLikeText } from '../bytes/text.ts';
 import { SNIFF_BYTES, typeBySignature } from '../document.ts';
 import type { ReadLimits } from '../limits.ts';
@@ -25,25 +25,24 @@ export async function unwrapPayload(
   spool: Spool,
   limits: ReadLimits,
 ): Promise<Unwrapped> {
-  if (!FILTERS.includes(filter.toUpperCase())) {
+  const code = filter.toUpperCase();
+  if (!FILTERS.includes(code)) {
     throw new Refusal('bad-code', `BDS01 is ${quote(filter)}, not B64 or ASC`, { element: 'BDS01' });
   }
-  const filtered = filter.toUpperCase() === 'B64';
+  const filtered = code === 'B64';
   const outer: Layer = filtered ? decoded(source) : source;
   const asItIs = async (layer: Layer): Promise<Unwrapped> => ({
     parts: [{ content: await measure(() => layer.open()), armoured: layer !== source }],
   });
-  const asMime = async (layer: Layer): Promise<Unwrapped> => {
-    if (layer === source) return { parts: await readMime(source, limits) };
-    return { parts: (await readMime(await spool(layer.open()), limits)).map((part) => ({ ...part, armoured: true })) };
-  };
+  const asEncodedMime = async (layer: Layer): Promise<Unwrapped> => ({
+    parts: (await readMime(await spool(layer.open()), limits)).map((part) => ({ ...part, armoured: true })),
+  });
 
   if (form === 'raw') return asItIs(outer);
   if (form === 'base64') return asItIs(filtered ? outer : decoded(source));
-  const start = await head(outer, SNIFF_BYTES);
-  const text = start.toString('latin1');
-  if (startsWithHeaders(text)) return await asMime(outer);
-  if (typeBySignature(start)) return asItIs(outer);
+  const text = await headText(outer, SNIFF_BYTES);
+  if (startsWithHeaders(text)) return filtered ? asEncodedMime(outer) : { parts: await readMime(source, limits) };
+  if (typeBySignature(text)) return asItIs(outer);
   if (/^data:[^,\s]*;base64,/.test(text)) {
     throw new Refusal('bad-base64', 'The payload is a data: URL. Send only the base64 that follows its comma');
   }
@@ -53,8 +52,8 @@ export async function unwrapPayload(
   const encoded = marked ? slice(source, 3) : outer;
   const run =
     /^(?:\xef\xbb\xbf)?\s*[A-Za-z0-9+/]+(?:(?:[ \t]*[\r\n]\s*|(?<=\S{60}) )[A-Za-z0-9+/]+)*=*\s*/.exec(text)?.[0] ?? '';
-  const inner = Buffer.from(run.slice(marked ? 3 : 0), 'base64');
-  if (!filtered && startsWithHeaders(inner.toString('latin1'))) return asMime(decoded(encoded));
+  const inner = Buffer.from(run.slice(marked ? 3 : 0), 'base64').toString('latin1');
+  if (!filtered && startsWithHeaders(inner)) return asEncodedMime(decoded(encoded));
   // With a known signature inside, or after this much, a stray character is damage and not a sign of plain text.
   const known = typeBySignature(inner) !== undefined;
   const sure = known || run.length === SNIFF_BYTES;
