@@ -1,28 +1,25 @@
 import { checkSignature, readCdaHeader } from './content.ts';
 import { FHIR_JSON, isXmlType } from './document.ts';
 import { isAttachmentCode } from './fhir/value-sets.ts';
-import type { Attachment, Document, Submission } from './model.ts';
+import type { Attachment, Document } from './model.ts';
 import type { Reading } from './options.ts';
 import { type Problem, quote, warning } from './problem.ts';
 
-/**
- * Looks at the codes and documents of a submission, whatever format it came in. It only ever warns.
- * It gives a promise only where there may be something to say.
- */
-export function examine(reading: Reading): Reading | Promise<Reading> {
-  const { submission } = reading;
-  return submission?.attachments.some(needsLook) ? withWarnings(reading, submission) : reading;
-}
-
-function needsLook({ codes, document }: Attachment): boolean {
-  return isStructured(document) || (codes?.some(({ code }) => !isAttachmentCode(code)) ?? false);
+/** Whether `examine` could have anything to say. Most readings are spared the wait for it. */
+export function needsLook({ submission }: Reading): boolean {
+  const isDoubtful = ({ codes, document }: Attachment): boolean =>
+    isStructured(document) || (codes?.some(({ code }) => !isAttachmentCode(code)) ?? false);
+  return submission?.attachments.some(isDoubtful) ?? false;
 }
 
 function isStructured({ mediaType }: Document): boolean {
   return mediaType === FHIR_JSON || isXmlType(mediaType);
 }
 
-async function withWarnings(reading: Reading, { attachments, memberId }: Submission): Promise<Reading> {
+/** Looks at the codes and documents of a submission, whatever format it came in. It only ever warns. */
+export async function examine(reading: Reading): Promise<Reading> {
+  if (!reading.submission) return reading;
+  const { attachments, memberId } = reading.submission;
   const problems = [...reading.problems];
   for (const [index, attachment] of attachments.entries()) {
     const { codes = [], document } = attachment;

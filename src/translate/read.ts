@@ -1,7 +1,7 @@
 import type { Source } from './bytes/data.ts';
 import { FileMatcher } from './clearinghouse/match-files.ts';
 import { readRequest } from './clearinghouse/read.ts';
-import { examine } from './examine.ts';
+import { examine, needsLook } from './examine.ts';
 import { readParameters } from './fhir/read.ts';
 import { Rejoiner } from './fhir/rejoin.ts';
 import { textOf } from './json/value.ts';
@@ -16,12 +16,12 @@ import { readX12 } from './x12/read.ts';
 
 /** Reads each transaction, Parameters resource or request of an input. Bad input gives problems, and never throws. */
 export function read(input: Source, options: ReadOptions = {}): AsyncGenerator<Reading> {
-  return finish(readItems(input, options, false), options);
+  return oneByOne(readBatches(input, options, false));
 }
 
 /** Like `read`, but a 277 request or a Task gives a request, where `read` refuses it. */
 export function readAny(input: Source, options: ReadOptions = {}): AsyncGenerator<Reading> {
-  return finish(readItems(input, options, true), options);
+  return oneByOne(readBatches(input, options, true));
 }
 
 /** Every problem of an input. */
@@ -32,25 +32,30 @@ export async function validate(input: Source, options: ReadOptions = {}): Promis
   return [...problems];
 }
 
-/** What one item of an input gives. An X12 file gives its readings one at a time. */
-type Readings = AsyncIterable<Reading> | Reading[];
-
-/** Does what is the same for every format. It is one generator, since each further one costs every reading a wait. */
-async function* finish(items: AsyncIterable<Readings>, options: ReadOptions): AsyncGenerator<Reading> {
+/** The readings in batches. A batch has several only where one small piece of the input gave them all. */
+export async function* readBatches(
+  input: Source,
+  options: ReadOptions,
+  withRequests: boolean,
+): AsyncGenerator<Reading[]> {
   const limits = limitsOf(options);
   const rejoiner = new Rejoiner();
   const excessWith = tally(limits);
-  for await (const readings of items) {
-    for await (const next of readings) {
-      for (const whole of rejoiner.take(next)) {
-        const excess = excessWith(whole);
-        if (excess) return yield { format: 'x12', problems: [excess] };
-        yield withinLimits(await examine(whole), limits);
-      }
+  for await (const readings of readItems(input, options, withRequests)) {
+    const batch: Reading[] = [];
+    for (const reading of rejoiner.take(readings)) {
+      const excess = excessWith(reading);
+      if (excess) return yield [...batch, { format: 'x12', problems: [excess] }];
+      batch.push(withinLimits(needsLook(reading) ? await examine(reading) : reading, limits));
     }
+    yield batch;
   }
   // Only Parameters can be left open, and they add nothing to the tally.
-  for (const rest of rejoiner.end()) yield withinLimits(await examine(rest), limits);
+  for (const rest of rejoiner.end()) yield [withinLimits(await examine(rest), limits)];
+}
+
+async function* oneByOne(batches: AsyncIterable<Reading[]>): AsyncGenerator<Reading> {
+  for await (const batch of batches) for (const reading of batch) yield reading;
 }
 
 /** One input can hold several X12 files, as JSON strings, so their sum is counted here. */
@@ -74,7 +79,7 @@ function withinLimits(reading: Reading, limits: ReadLimits): Reading {
   return problems.length > limits.problems ? { ...reading, problems: shortList(problems, limits.problems) } : reading;
 }
 
-async function* readItems(input: Source, options: ReadOptions, withRequests: boolean): AsyncGenerator<Readings> {
+async function* readItems(input: Source, options: ReadOptions, withRequests: boolean): AsyncGenerator<Reading[]> {
   const files = new FileMatcher(options);
   const read277 = (transaction: Transaction): Reading[] | undefined =>
     withRequests && requestGuideOf(transaction)?.transactionSet === '277'
@@ -82,7 +87,7 @@ async function* readItems(input: Source, options: ReadOptions, withRequests: boo
       : undefined;
   for await (const [item, isLast] of markLast(openInput(input, options))) {
     if (item.format === undefined) yield [{ problems: [item.problem] }];
-    else if (item.format === 'x12') yield readX12(item.source, options, read277);
+    else if (item.format === 'x12') yield* readX12(item.source, options, read277);
     else if (item.format === 'json') yield [await readRequest(item.value, files, isLast, options)];
     else if (item.value.resourceType === 'Task' && withRequests)
       yield await readRequestResource(item.value, item.source, options);

@@ -4,7 +4,7 @@ import { writeParameters } from './fhir/write.ts';
 import type { Submission } from './model.ts';
 import type { Reading, ReadOptions, WriteOptions, Writing } from './options.ts';
 import { error } from './problem.ts';
-import { readAny } from './read.ts';
+import { readBatches } from './read.ts';
 import type { AttachmentRequest } from './request/model.ts';
 import { type TaskOptions, writeTask } from './request/write-task.ts';
 
@@ -55,17 +55,26 @@ export async function* translate(
   input: Source,
   options: ReadOptions & WriteOptions,
 ): AsyncGenerator<Reading & Writing> {
-  // No writer keeps its options, so one copy can be numbered again and again.
-  const numbered = { ...options };
-  for await (const reading of readAny(input, options)) {
-    const { submission, request } = reading;
-    const writing = submission ? await write(submission, numbered) : request && (await writeRequest(request, numbered));
-    if (writing) numbered.controlNumber = (numbered.controlNumber % MAX_CONTROL_NUMBER) + 1;
-    // The reading was made for this loop alone, so it is added to and not copied.
-    const translation = reading as Reading & Writing;
-    translation.outputs = writing?.outputs ?? [];
-    translation.files = writing?.files ?? [];
-    if (writing) translation.problems = [...reading.problems, ...writing.problems];
-    yield translation;
+  let { controlNumber } = options;
+  const numbered = (reading: Reading): Promise<Reading & Writing> => {
+    const own = { ...options, controlNumber };
+    if (reading.submission || reading.request) controlNumber = (controlNumber % MAX_CONTROL_NUMBER) + 1;
+    return withWriting(reading, own);
+  };
+  for await (const batch of readBatches(input, options, true)) {
+    // The caller may take a name for one submission's file, which the next must then avoid.
+    if (options.isNameTaken) for (const reading of batch) yield await numbered(reading);
+    else for (const translation of await Promise.all(batch.map(numbered))) yield translation;
   }
+}
+
+/** Adds to the reading itself, which nobody else has seen. */
+async function withWriting(reading: Reading, options: WriteOptions): Promise<Reading & Writing> {
+  const { submission, request, problems } = reading;
+  const writing = submission ? await write(submission, options) : request && (await writeRequest(request, options));
+  const translation = reading as Reading & Writing;
+  translation.outputs = writing?.outputs ?? [];
+  translation.files = writing?.files ?? [];
+  if (writing) translation.problems = [...problems, ...writing.problems];
+  return translation;
 }

@@ -11,16 +11,19 @@ type Part = Reading & { submission: Submission };
 export class Rejoiner {
   #open: Part | undefined;
 
-  /** Takes the next reading, and gives those that are now whole. */
-  take(next: Reading): Reading[] {
-    const open = this.#open;
-    const joins = open && hasSubmission(next) && isDeepStrictEqual(shared(open.submission), shared(next.submission));
-    const reading = joins ? join(open, next) : next;
-    const whole: Reading[] = open && !joins ? [open] : [];
-
-    const goesOn = hasSubmission(reading) && !reading.submission.final && reading.submission.transmission.controlNumber;
-    this.#open = goesOn ? reading : undefined;
-    if (!this.#open) whole.push(reading);
+  /** Takes the next readings, and gives those that are now whole. */
+  take(readings: Reading[]): Reading[] {
+    const whole: Reading[] = [];
+    for (const next of readings) {
+      const open = this.#open;
+      const joins = open && hasSubmission(next) && isDeepStrictEqual(shared(open.submission), shared(next.submission));
+      if (open && !joins) whole.push(open);
+      const reading = joins ? join(open, next) : next;
+      const goesOn =
+        hasSubmission(reading) && !reading.submission.final && reading.submission.transmission.controlNumber;
+      this.#open = goesOn ? reading : undefined;
+      if (!goesOn) whole.push(reading);
+    }
     return whole;
   }
 

@@ -1,4 +1,4 @@
-import { memorySpool, type Source } from '../bytes/data.ts';
+import { isAtHand, memorySpool, type Source } from '../bytes/data.ts';
 import { applyDefaults } from '../clearinghouse/defaults.ts';
 import { identify } from '../document.ts';
 import { limitsOf, overLimit } from '../limits.ts';
@@ -18,20 +18,24 @@ import { unwrapPayload } from './unwrap-payload.ts';
 
 type Options = ReadOptions & { wrappedAt?: number };
 
-/** Reads every transaction of an X12 file as a 275. A bad one does not hide the others. `readOther` may claim one first. */
+/**
+ * Reads every transaction of an X12 file as a 275, and gives the readings in batches.
+ * A bad one does not hide the others. `readOther` may claim one first.
+ */
 export async function* readX12(
   source: Source,
   options: ReadOptions,
   readOther?: (transaction: Transaction) => Reading[] | undefined,
-): AsyncGenerator<Reading> {
+): AsyncGenerator<Reading[]> {
   const file = await openX12(source, options.spool ?? memorySpool, limitsOf(options));
   const withWrapping = { ...options, wrappedAt: file.wrappedAt };
+  const read = (transaction: Transaction): Reading[] | Promise<Reading> =>
+    readOther?.(transaction) ?? readTransaction(transaction, withWrapping);
   for await (const batch of file.batches()) {
-    for (const transaction of batch) {
-      const others = readOther?.(transaction);
-      if (others) yield* others;
-      else yield await readTransaction(transaction, withWrapping);
-    }
+    // What is stored for one submission can change what is found for the next, so those must take turns.
+    const groups = !options.findRequest && batch.every(isSmall) ? [batch] : batch.map((one) => [one]);
+    // Side by side, they take each step together, while its code is in the processor's cache.
+    for (const group of groups) yield (await Promise.all(group.map(read))).flat();
   }
 
   for (const origin of file.interchanges) {
@@ -39,9 +43,13 @@ export async function* readX12(
     if (groups.some(({ count }) => count > 0)) continue;
     const holds = acknowledgments.length > 0 ? 'an interchange acknowledgment (TA1), not a 275' : 'no transaction';
     const empty = error('not-an-attachment', `The interchange holds ${holds}`, placeOf(header));
-    yield { format: 'x12', origin, problems: [empty, ...groups.flatMap((group) => group.problems), ...problems] };
+    yield [{ format: 'x12', origin, problems: [empty, ...groups.flatMap((group) => group.problems), ...problems] }];
   }
-  if (file.problems.length > 0) yield { format: 'x12', problems: file.problems };
+  if (file.problems.length > 0) yield [{ format: 'x12', problems: file.problems }];
+}
+
+function isSmall({ segments }: Transaction): boolean {
+  return segments.every(({ payload }) => !payload || isAtHand(payload.source));
 }
 
 /** Reads one transaction as a 275, with the faults of the envelopes around it. */
