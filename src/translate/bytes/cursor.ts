@@ -80,13 +80,13 @@ export class Cursor {
 
   /** As `peek`, between two indices of the window. */
   textAt(from: number, to: number): string {
-    let shift = this.#base - this.#textOffset;
-    if (from + shift < 0 || to + shift > this.#text.length) {
+    const offset = this.#base + from;
+    if (offset < this.#textOffset || offset + to - from > this.#textOffset + this.#text.length) {
       this.#text = this.bytes.toString('latin1', from, Math.max(to, from + TEXT_BYTES));
-      this.#textOffset = this.#base + from;
-      shift = -from;
+      this.#textOffset = offset;
     }
-    return this.#text.slice(from + shift, to + shift);
+    const start = offset - this.#textOffset;
+    return this.#text.slice(start, start + to - from);
   }
 
   async close(): Promise<void> {

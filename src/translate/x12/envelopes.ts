@@ -42,7 +42,7 @@ const HELD_BYTES = 256 * 1024;
 /** A batch ends with the first transaction to end after this many segments. */
 const BATCH_SEGMENTS = 500;
 
-/** The segments whose elements the envelopes are checked by, or keep. */
+/** The segments that the envelopes are checked by, or keep. */
 const ENVELOPE_IDS = new Set(['ISA', 'TA1', 'GS', 'ST', 'SE', 'GE', 'IEA']);
 
 /** Every transaction repeats the faults of its envelopes, so only the first few are kept. */
@@ -65,7 +65,7 @@ const DUE_BEFORE = new Map(Object.entries({ ISA: 'IEA', IEA: 'GE', GS: 'GE', GE:
 export async function openEnvelopes(source: Source, limits: ReadLimits): Promise<Envelopes> {
   const checked = new Walk(limits);
   const held: Transaction[][] | undefined = source.size <= HELD_BYTES ? [] : undefined;
-  for await (const batch of checked.through(source, held ? undefined : ENVELOPE_IDS)) held?.push(batch);
+  for await (const batch of checked.through(source, !held)) held?.push(batch);
   const { interchanges, problems, excess } = checked;
   if (excess) return envelopesOf([], [excess], () => []);
   return envelopesOf(interchanges, problems, () => held ?? new Walk(limits, interchanges).through(source));
@@ -87,7 +87,7 @@ class Walk {
   #transaction: Transaction | undefined;
   /** Set by a segment outside its envelope, so that a whole run of them is reported once. */
   #lost = false;
-  /** Set while the rest of a transaction that is over a limit goes by. */
+  /** Set while the rest of a transaction goes by, being skimmed or over a limit. */
   #passing = false;
   readonly #limits: ReadLimits;
   readonly #checked: Interchange[];
@@ -100,8 +100,9 @@ class Walk {
     this.#checked = checked ?? this.interchanges;
   }
 
-  async *through(source: Source, wanted?: ReadonlySet<string>): AsyncGenerator<Transaction[]> {
-    const scanner = new Scanner(source, this.#limits.segmentBytes, wanted);
+  /** With `skims`, what is inside each transaction goes by unread. */
+  async *through(source: Source, skims = false): AsyncGenerator<Transaction[]> {
+    const scanner = new Scanner(source, this.#limits.segmentBytes);
     let transactions = 0;
     let batch: Transaction[] = [];
     let batchEnd = BATCH_SEGMENTS;
@@ -113,6 +114,10 @@ class Walk {
           if (!segment) break;
           if (segment.id === 'ST') transactions++;
           const finished = this.#take(segment);
+          if (skims && this.#transaction) {
+            this.#passing = true;
+            segments += scanner.passOver(ENVELOPE_IDS);
+          }
           if (finished) batch.push(finished);
           if (finished && segments >= batchEnd) {
             yield batch;

@@ -27,95 +27,120 @@ export function matchSegments(
   problems: Problem[],
   mostRepeats = DEFAULT_READ_LIMITS.documents,
 ): Match[] {
-  const matches: Match[] = [];
   const isWhole = segments.at(-1)?.id === 'SE';
   const end = isWhole ? segments.length - 1 : segments.length;
-  let next = 1;
+  const run: Run = { segments, root, problems, mostRepeats, isWhole, end, next: 1, matches: [] };
+  matchBlock(run, root, [], { problems });
+  return run.matches;
+}
 
-  function placeAt(index: number, id: string, loop?: string): Place {
-    const [position, offset] = [index + 1, (segments[index] ?? segments[0])?.offset];
-    return loop ? { loop, segment: id, position, offset } : { segment: id, position, offset };
-  }
+/** The matching of one transaction. */
+interface Run {
+  segments: readonly Segment[];
+  root: Block;
+  problems: Problem[];
+  mostRepeats: number;
+  /** Whether the transaction has its SE, which then lies at `end`. */
+  isWhole: boolean;
+  end: number;
+  next: number;
+  matches: Match[];
+}
 
-  /** Passes over a segment that a partial guide does not list, and over the rest of the loop that it starts. */
-  function passOver(loopStarts: string[]): void {
-    const startsLoop = (): boolean => loopStarts.includes((segments[next] as Segment).id);
-    const isLoop = startsLoop();
-    do next++;
-    while (isLoop && next < end && !startsLoop());
-  }
+/** The block around the one at hand, and which of its members that is. */
+interface Enclosing {
+  block: Block;
+  member: number;
+  parent: Enclosing | undefined;
+}
 
-  /** `endsHere` says whether a segment belongs to what encloses the block. */
-  function matchBlock(block: Block, indices: number[], scope: Scope, endsHere: (segment: Segment) => boolean): void {
-    const { members, starts } = block;
-    const counts = new Array<number>(members.length).fill(0);
-    /** For each member that was passed, the segment at which it was due. */
-    const dueAt: number[] = [];
-    let current = 0;
+function matchBlock(run: Run, block: Block, indices: number[], scope: Scope, enclosing?: Enclosing): void {
+  const { segments, root, problems } = run;
+  const { members, starts } = block;
+  const counts = members.map(() => 0);
+  /** For each member that was passed, the segment at which it was due. */
+  const dueAt: number[] = [];
+  let current = 0;
 
-    while (next < end) {
-      const segment = segments[next] as Segment;
-      const { loop, segment: currentId } = starts[current] as Slot;
-      const restarts = block !== root && counts[0] === 1 && fits(starts[0] as Slot, segment);
-      const found = restarts ? -1 : findMember(block, current, segment, !root.partial);
-      if (found < current && endsHere(segment)) break;
-      const member = found === -1 ? undefined : members[found];
-      // An unknown HL is never passed over: what follows it would be taken for the previous patient's.
-      if (root.partial && segment.id !== 'HL' && (!member || (counts[found] && !canRepeat(member)))) {
-        passOver(root.partial);
-        continue;
-      }
-      if (!member) {
-        const message = `The guide has no ${describe(segment)} segment here`;
-        problems.push(error('unexpected-segment', message, placeAt(next++, segment.id.slice(0, 3), loop)));
-        continue;
-      }
-
-      const slot = starts[found] as Slot;
-      const place = placeAt(next, segment.id, slot.loop);
-      const count = counts[found] as number;
-      counts[found] = count + 1;
-      if (count > 0 && !canRepeat(member)) {
-        problems.push(
-          error('repeated-segment', `${describe(segment)} (${slot.name}) may appear only once here`, place),
-        );
-        next++;
-        continue;
-      }
-      // Segments of one id in one loop, such as REFs, may come in any order.
-      const isPeer = slot.loop === loop && slot.segment === currentId;
-      if (found < current && !isPeer && !root.partial) {
-        scope.problems.push(
-          error('segment-out-of-order', `${describe(segment)} (${slot.name}) must come earlier`, place),
-        );
-      }
-      for (; current < found; current++) dueAt[current] = next;
-      if (count === mostRepeats && member.each) {
-        problems.push(overLimit('documents', `${segment.id} appears more than ${count} times`, place));
-      }
-      if (isSlot(member)) {
-        matches.push({ segment, slot, indices: member.each ? [...indices, count] : indices, place, scope });
-        next++;
-      } else {
-        const ends = (other: Segment): boolean =>
-          starts.some((one, index) => index >= found && fits(one, other)) || endsHere(other);
-        if (member.repeats) matchBlock(member, indices, { parent: scope, repeats: member.repeats, problems: [] }, ends);
-        else matchBlock(member, [...indices, count], scope, ends);
-      }
+  while (run.next < run.end) {
+    const segment = segments[run.next] as Segment;
+    const { loop, segment: currentId } = starts[current] as Slot;
+    const restarts = block !== root && counts[0] === 1 && fits(starts[0] as Slot, segment);
+    const found = restarts ? -1 : findMember(block, current, segment, !root.partial);
+    if (found < current && belongsTo(enclosing, segment)) break;
+    const member = found === -1 ? undefined : members[found];
+    // An unknown HL is never passed over: what follows it would be taken for the previous patient's.
+    if (root.partial && segment.id !== 'HL' && (!member || (counts[found] && !canRepeat(member)))) {
+      passOver(run, root.partial);
+      continue;
+    }
+    if (!member) {
+      const message = `The guide has no ${describe(segment)} segment here`;
+      problems.push(error('unexpected-segment', message, placeAt(run, run.next++, segment.id.slice(0, 3), loop)));
+      continue;
     }
 
-    members.forEach((member, index) => {
-      // What lies beyond the end of a cut-off file is not worth listing.
-      if (!member.required || counts[index] || (!isWhole && next === end && index >= current)) return;
-      const { segment, qualifiers, name, loop } = starts[index] as Slot;
-      const label = qualifiers?.length === 1 ? `${segment}*${qualifiers[0]}` : segment;
-      const message = `Required segment missing: ${label} (${name})`;
-      scope.problems.push(error('missing-segment', message, placeAt(dueAt[index] ?? next, segment, loop)));
-    });
+    const slot = starts[found] as Slot;
+    const place = placeAt(run, run.next, segment.id, slot.loop);
+    const count = counts[found] as number;
+    counts[found] = count + 1;
+    if (count > 0 && !canRepeat(member)) {
+      problems.push(error('repeated-segment', `${describe(segment)} (${slot.name}) may appear only once here`, place));
+      run.next++;
+      continue;
+    }
+    // Segments of one id in one loop, such as REFs, may come in any order.
+    const isPeer = slot.loop === loop && slot.segment === currentId;
+    if (found < current && !isPeer && !root.partial)
+      scope.problems.push(
+        error('segment-out-of-order', `${describe(segment)} (${slot.name}) must come earlier`, place),
+      );
+    for (; current < found; current++) dueAt.push(run.next);
+    if (count === run.mostRepeats && member.each)
+      problems.push(overLimit('documents', `${segment.id} appears more than ${count} times`, place));
+    if (isSlot(member)) {
+      run.matches.push({ segment, slot, indices: member.each ? [...indices, count] : indices, place, scope });
+      run.next++;
+    } else {
+      const around = { block, member: found, parent: enclosing };
+      const { repeats } = member;
+      if (repeats) matchBlock(run, member, indices, { parent: scope, repeats, problems: [] }, around);
+      else matchBlock(run, member, [...indices, count], scope, around);
+    }
   }
 
-  matchBlock(root, [], { problems }, () => false);
-  return matches;
+  // What lies beyond the end of a cut-off file is not worth listing.
+  const listed = !run.isWhole && run.next === run.end ? current : members.length;
+  for (let index = 0; index < listed; index++) {
+    if (counts[index] === 0 && members[index]?.required)
+      scope.problems.push(missing(run, starts[index] as Slot, dueAt[index] ?? run.next));
+  }
+}
+
+/** Whether a segment starts the enclosing member again, or one after it, at any level. */
+function belongsTo(enclosing: Enclosing | undefined, segment: Segment): boolean {
+  if (!enclosing) return false;
+  const { block, member, parent } = enclosing;
+  return block.starts.some((slot, index) => index >= member && fits(slot, segment)) || belongsTo(parent, segment);
+}
+
+/** Passes over a segment that a partial guide does not list, and over the rest of the loop that it starts. */
+function passOver(run: Run, loopStarts: string[]): void {
+  const startsLoop = (): boolean => loopStarts.includes((run.segments[run.next] as Segment).id);
+  const isLoop = startsLoop();
+  do run.next++;
+  while (isLoop && run.next < run.end && !startsLoop());
+}
+
+function placeAt({ segments }: Run, index: number, id: string, loop?: string): Place {
+  const position = index + 1;
+  const offset = (segments[index] ?? segments[0])?.offset;
+  return loop ? { loop, segment: id, position, offset } : { segment: id, position, offset };
+}
+
+function missing(run: Run, { segment, qualifiers, name, loop }: Slot, dueAt: number): Problem {
+  const label = qualifiers?.length === 1 ? `${segment}*${qualifiers[0]}` : segment;
+  return error('missing-segment', `Required segment missing: ${label} (${name})`, placeAt(run, dueAt, segment, loop));
 }
 
 function canRepeat(member: Slot | Block): boolean {

@@ -16,7 +16,7 @@ export function readElements(match: Match, component: string, draft: Draft): voi
     const value = elementValue(match, rule, component);
     const demanded = rule.usage === 'required' || (rule.value !== undefined && !rule.with && !rule.unconfirmed);
     if ((value === '' && !demanded) || (value === rule.value && !rule.field)) continue;
-    if (rule.accepts === 'any' || rule.accepts?.includes(value)) continue;
+    if (rule.accepts && (rule.accepts === 'any' || rule.accepts.includes(value))) continue;
     if (rule.with && !hasValueAt(rule.with, layout, match, component)) continue;
 
     const name = rule.name;
@@ -46,9 +46,13 @@ export function placeOfElement(element: string, { place: { loop, segment, positi
 /** The layout whose fixed values the segment has, or else the first. */
 export function layoutOf(match: Match, component: string): Layout {
   const { layouts } = match.slot;
-  if (layouts.length === 1) return layouts[0] as Layout;
-  const fits = (rule: ElementRule): boolean => !rule.tells || rule.value === elementValue(match, rule, component);
-  return layouts.find((layout) => layout.every(fits)) ?? (layouts[0] as Layout);
+  if (layouts.length > 1) for (const layout of layouts) if (hasFixedValues(layout, match, component)) return layout;
+  return layouts[0] as Layout;
+}
+
+function hasFixedValues(layout: Layout, match: Match, component: string): boolean {
+  for (const rule of layout) if (rule.tells && rule.value !== elementValue(match, rule, component)) return false;
+  return true;
 }
 
 export function elementValue({ segment }: Match, rule: ElementRule, component: string): string {
@@ -68,7 +72,8 @@ function componentOf(element: string, number: number, separator: string): string
 }
 
 function hasValueAt(position: string, layout: Layout, match: Match, component: string): boolean {
-  return layout.some((rule) => rule.position === position && elementValue(match, rule, component) !== '');
+  for (const rule of layout) if (rule.position === position && elementValue(match, rule, component) !== '') return true;
+  return false;
 }
 
 function fixedValues({ slot }: Match, { position }: ElementRule): string[] {

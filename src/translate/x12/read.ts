@@ -6,7 +6,7 @@ import { Draft, type LineDocuments } from '../mapping/draft.ts';
 import { lengthProblem } from '../mapping/length.ts';
 import type { Document, Envelope } from '../model.ts';
 import type { Reading, ReadOptions } from '../options.ts';
-import { error, type Problem, problemOf, quote, warning } from '../problem.ts';
+import { error, type Place, type Problem, problemOf, quote, warning } from '../problem.ts';
 import { applyRequests, remainderOf } from '../request/fill.ts';
 import type { Transaction } from './envelopes.ts';
 import { attachmentGuides, findGuide, type Guide } from './guide.ts';
@@ -61,9 +61,10 @@ async function readTransaction(transaction: Transaction, options: Options): Prom
   const attachments: LineDocuments = [];
 
   const { documents: most } = limitsOf(options);
+  const component = elementOf(interchange.header, 16);
   let count = 0;
   for (const match of guide ? matchSegments(segments, guide.block, draft.problems, most) : []) {
-    if (!match.slot.payload) readElements(match, elementOf(interchange.header, 16), draft);
+    if (!match.slot.payload) readElements(match, component, draft);
     else if (count <= most) {
       const documents = await readDocuments(match, options, draft.problems);
       attachments[match.indices[0] ?? 0] = documents.map((document) => ({ document }));
@@ -78,7 +79,9 @@ async function readTransaction(transaction: Transaction, options: Options): Prom
 
   draft.set('transmission.controlNumber', controlNumber, placeOf(segments[0] as Segment, 2));
   draft.set('transmission.usage', elementOf(interchange.header, 15).toUpperCase(), placeOf(interchange.header, 15));
-  draft.problems.push(...checkHeaders(transaction, guide));
+  // Staple writes a new envelope, so what is wrong in these does not reach the payer.
+  warnUnless(interchange.header, 12, guide.version, draft.problems);
+  warnUnless(group.header, 1, guide.functionalId, draft.problems);
   const answered = options.findRequest && (await applyRequests(draft, attachments.length, options, guide));
   applyDefaults(draft, attachments.length, options);
   const remainder = { purpose: guide.purpose, final: true, envelope: envelopeOf(transaction) };
@@ -91,7 +94,12 @@ async function readTransaction(transaction: Transaction, options: Options): Prom
 function guideOf(transaction: Transaction, problems: Problem[]): Guide | undefined {
   const { set, guideId, controlNumber } = headingOf(transaction);
   const header = transaction.segments[0] as Segment;
-  const at = (element: number): Problem['place'] => Object.assign({ position: 1 }, placeOf(header, element));
+  const at = (element: number): Place => ({
+    position: 1,
+    segment: 'ST',
+    offset: header.offset,
+    element: elementName('ST', element),
+  });
   if (set !== '275') {
     problems.push(error('not-an-attachment', `This is ${describeTransaction(transaction)}, not a 275`, at(1)));
     return undefined;
@@ -113,14 +121,10 @@ function guideOf(transaction: Transaction, problems: Problem[]): Guide | undefin
   return guides.find(({ id }) => id.startsWith(guideId.slice(0, 6)));
 }
 
-/** Staple writes a new envelope, so what is wrong in these does not reach the payer. */
-function checkHeaders({ interchange, group }: Transaction, guide: Guide): Problem[] {
-  const check = (header: Segment, element: number, value: string): Problem[] => {
-    if (elementOf(header, element) === value) return [];
-    const place = placeOf(header, element);
-    return [warning('bad-code', `${place.element} is ${quote(elementOf(header, element))}, not ${value}`, place)];
-  };
-  return [...check(interchange.header, 12, guide.version), ...check(group.header, 1, guide.functionalId)];
+function warnUnless(header: Segment, element: number, value: string, problems: Problem[]): void {
+  if (elementOf(header, element) === value) return;
+  const place = placeOf(header, element);
+  problems.push(warning('bad-code', `${place.element} is ${quote(elementOf(header, element))}, not ${value}`, place));
 }
 
 async function readDocuments(match: Match, options: Options, problems: Problem[]): Promise<Document[]> {

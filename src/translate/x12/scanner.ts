@@ -22,18 +22,15 @@ export class Scanner {
   readonly #cursor: Cursor;
   readonly #ends: KnownEnds = new Map();
   readonly #segmentBytes: number;
-  readonly #wanted: ReadonlySet<string> | undefined;
   #punctuation: Punctuation | undefined;
   /** The last byte of the terminator. */
   #terminator = -1;
   #separator = -1;
 
-  /** With `wanted`, segments with other ids may come without their elements. */
-  constructor(source: Source, segmentBytes: number, wanted?: ReadonlySet<string>) {
+  constructor(source: Source, segmentBytes: number) {
     this.#segmentBytes = segmentBytes;
     this.#source = source;
     this.#cursor = new Cursor(source);
-    this.#wanted = wanted;
   }
 
   /**
@@ -59,6 +56,21 @@ export class Scanner {
       });
     }
     return (byte === LETTER_B && this.#readCounted(punctuation)) || this.#readText();
+  }
+
+  /** Passes over plain segments in the window until one is `wanted`, and counts them. It leaves any doubt to `next`. */
+  passOver(wanted: ReadonlySet<string>): number {
+    const cursor = this.#cursor;
+    const { bytes } = cursor;
+    for (let count = 0; ; count++) {
+      while (cursor.at < bytes.length && BETWEEN[bytes[cursor.at] as number]) cursor.at++;
+      const { at } = cursor;
+      if (at === bytes.length || bytes[at] === LETTER_B || bytes[at] === LETTER_I) return count;
+      const stop = indexIn(bytes, this.#terminator, at, bytes.length);
+      if (stop === at || stop === bytes.length || stop - at > this.#segmentBytes) return count;
+      if (wanted.has(idUpTo(cursor, indexIn(bytes, this.#separator, at, stop)))) return count;
+      cursor.at = stop + 1;
+    }
   }
 
   close(): Promise<void> {
@@ -98,17 +110,16 @@ export class Scanner {
     const isClosed = stop < bytes.length;
     // biome-ignore lint/suspicious/noControlCharactersInRegex: NUL and Ctrl-Z close files from some systems
     const end = isClosed ? stop : at + cursor.peek(stop - at).search(/[\x00\x1a]|$/);
-    const segment = this.#segmentUpTo(end, this.#wanted);
+    const segment = this.#segmentUpTo(end);
     cursor.at = isClosed ? stop + 1 : stop;
     return segment;
   }
 
-  #segmentUpTo(end: number, wanted?: ReadonlySet<string>): Segment {
+  #segmentUpTo(end: number): Segment {
     const cursor = this.#cursor;
     const idEnd = indexIn(cursor.bytes, this.#separator, cursor.at, end);
     const id = idUpTo(cursor, idEnd);
-    const elements = !wanted || wanted.has(id) ? splitElements(cursor, idEnd + 1, end, this.#separator) : [];
-    return { id, elements, offset: cursor.offset };
+    return { id, elements: splitElements(cursor, idEnd + 1, end, this.#separator), offset: cursor.offset };
   }
 
   /** Leaves the cursor at the next segment, so that the rest of the file can still be read. */
