@@ -4,7 +4,7 @@ import { writeParameters } from './fhir/write.ts';
 import type { Submission } from './model.ts';
 import type { Reading, ReadOptions, WriteOptions, Writing } from './options.ts';
 import { error } from './problem.ts';
-import { readAny } from './read.ts';
+import { readBatches } from './read.ts';
 import type { AttachmentRequest } from './request/model.ts';
 import { type TaskOptions, writeTask } from './request/write-task.ts';
 
@@ -19,7 +19,7 @@ export async function write(submission: Submission, options: WriteOptions): Prom
     const writing = await write(wrapped.submission, { ...options, ccda: false });
     return { ...writing, problems: [...wrapped.problems, ...writing.problems] };
   }
-  if (to === 'fhir') return writeParameters(submission, options);
+  if (to === 'fhir') return await writeParameters(submission, options);
   if (to === 'json') return writeClearinghouse(submission, options);
   // node-x12 and the transliteration tables are loaded only by those who write X12.
   if (to === 'x12') return (await import('./x12/write.ts')).writeX12(submission, options);
@@ -56,15 +56,25 @@ export async function* translate(
   options: ReadOptions & WriteOptions,
 ): AsyncGenerator<Reading & Writing> {
   let { controlNumber } = options;
-  for await (const reading of readAny(input, options)) {
-    const { submission, request } = reading;
-    const numbered = Object.assign({}, options, { controlNumber });
-    const writing = submission ? await write(submission, numbered) : request && (await writeRequest(request, numbered));
-    if (!writing) {
-      yield { ...reading, outputs: [], files: [] };
-      continue;
-    }
-    controlNumber = (controlNumber % MAX_CONTROL_NUMBER) + 1;
-    yield Object.assign({}, reading, writing, { problems: [...reading.problems, ...writing.problems] });
+  const numbered = (reading: Reading): Promise<Reading & Writing> => {
+    const own = { ...options, controlNumber };
+    if (reading.submission || reading.request) controlNumber = (controlNumber % MAX_CONTROL_NUMBER) + 1;
+    return withWriting(reading, own);
+  };
+  for await (const batch of readBatches(input, options, true)) {
+    // The caller may take a name for one submission's file, which the next must then avoid.
+    if (options.isNameTaken) for (const reading of batch) yield await numbered(reading);
+    else for (const translation of await Promise.all(batch.map(numbered))) yield translation;
   }
+}
+
+/** Adds to the reading itself, which nobody else has seen. */
+async function withWriting(reading: Reading, options: WriteOptions): Promise<Reading & Writing> {
+  const { submission, request, problems } = reading;
+  const writing = submission ? await write(submission, options) : request && (await writeRequest(request, options));
+  const translation = reading as Reading & Writing;
+  translation.outputs = writing?.outputs ?? [];
+  translation.files = writing?.files ?? [];
+  if (writing) translation.problems = [...problems, ...writing.problems];
+  return translation;
 }

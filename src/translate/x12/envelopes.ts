@@ -31,11 +31,19 @@ export interface Envelopes {
   interchanges: Interchange[];
   /** Faults outside every interchange. */
   problems: Problem[];
-  transactions(): AsyncIterable<Transaction> | Iterable<Transaction>;
+  transactions(): AsyncIterable<Transaction>;
+  /** The same, several at a time, which spares a reader of many a wait for each. */
+  batches(): AsyncIterable<Transaction[]> | Iterable<Transaction[]>;
 }
 
-/** A file with more segments than this is scanned twice, and not held. */
-const HELD_SEGMENTS = 100_000;
+/** A larger file is not held. It is scanned twice: for its envelopes alone, and then for its transactions. */
+const HELD_BYTES = 256 * 1024;
+
+/** A batch ends with the first transaction to end after this many segments. */
+const BATCH_SEGMENTS = 500;
+
+/** The segments that the envelopes are checked by, or keep. */
+const ENVELOPE_IDS = new Set(['ISA', 'TA1', 'GS', 'ST', 'SE', 'GE', 'IEA']);
 
 /** Every transaction repeats the faults of its envelopes, so only the first few are kept. */
 const ENVELOPE_PROBLEMS = 10;
@@ -56,25 +64,18 @@ const DUE_BEFORE = new Map(Object.entries({ ISA: 'IEA', IEA: 'GE', GS: 'GE', GE:
  */
 export async function openEnvelopes(source: Source, limits: ReadLimits): Promise<Envelopes> {
   const checked = new Walk(limits);
-  let held: Transaction[] | undefined = [];
-  let segments = 0;
-  for await (const transaction of checked.through(source)) {
-    segments += transaction.segments.length;
-    if (segments > HELD_SEGMENTS) held = undefined;
-    held?.push(transaction);
-  }
-  if (checked.excess) return { interchanges: [], problems: [checked.excess], transactions: () => [] };
+  const held: Transaction[][] | undefined = source.size <= HELD_BYTES ? [] : undefined;
+  for await (const batch of checked.through(source, !held)) held?.push(batch);
+  const { interchanges, problems, excess } = checked;
+  if (excess) return envelopesOf([], [excess], () => []);
+  return envelopesOf(interchanges, problems, () => held ?? new Walk(limits, interchanges).through(source));
+}
 
-  async function* again(): AsyncGenerator<Transaction> {
-    const walk = new Walk(limits);
-    for await (const transaction of walk.through(source)) {
-      const interchange = checked.interchanges[walk.interchanges.lastIndexOf(transaction.interchange)] as Interchange;
-      const group = interchange.groups[transaction.interchange.groups.lastIndexOf(transaction.group)] as Enclosure;
-      yield { interchange, group, segments: transaction.segments, problems: transaction.problems };
-    }
+function envelopesOf(interchanges: Interchange[], problems: Problem[], batches: Envelopes['batches']): Envelopes {
+  async function* transactions(): AsyncGenerator<Transaction> {
+    for await (const batch of batches()) yield* batch;
   }
-
-  return { interchanges: checked.interchanges, problems: checked.problems, transactions: () => held ?? again() };
+  return { interchanges, problems, batches, transactions };
 }
 
 /** One pass through a file's nested envelopes. */
@@ -86,27 +87,43 @@ class Walk {
   #transaction: Transaction | undefined;
   /** Set by a segment outside its envelope, so that a whole run of them is reported once. */
   #lost = false;
-  /** Set while the rest of a transaction that is over a limit goes by. */
+  /** Set while the rest of a transaction goes by, being skimmed or over a limit. */
   #passing = false;
   readonly #limits: ReadLimits;
+  readonly #checked: Interchange[];
   /** Set when the file as a whole is over a limit. */
   excess: Problem | undefined;
 
-  constructor(limits: ReadLimits) {
+  /** With the interchanges of an earlier pass, transactions are given out in those, which know their trailers. */
+  constructor(limits: ReadLimits, checked?: Interchange[]) {
     this.#limits = limits;
+    this.#checked = checked ?? this.interchanges;
   }
 
-  async *through(source: Source): AsyncGenerator<Transaction> {
+  /** With `skims`, what is inside each transaction goes by unread. */
+  async *through(source: Source, skims = false): AsyncGenerator<Transaction[]> {
     const scanner = new Scanner(source, this.#limits.segmentBytes);
     let transactions = 0;
+    let batch: Transaction[] = [];
+    let batchEnd = BATCH_SEGMENTS;
     try {
       for (let segments = 1; !this.excess; segments++) {
         try {
-          const segment = await scanner.next();
+          const next = scanner.next();
+          const segment = next instanceof Promise ? await next : next;
           if (!segment) break;
           if (segment.id === 'ST') transactions++;
           const finished = this.#take(segment);
-          if (finished) yield finished;
+          if (skims && this.#transaction) {
+            this.#passing = true;
+            segments += scanner.passOver(ENVELOPE_IDS);
+          }
+          if (finished) batch.push(finished);
+          if (finished && segments >= batchEnd) {
+            yield batch;
+            batch = [];
+            batchEnd = segments + BATCH_SEGMENTS;
+          }
         } catch (thrown) {
           const problem = problemOf(thrown);
           this.#refuse(problem);
@@ -118,7 +135,7 @@ class Walk {
       await scanner.close();
     }
     const unfinished = this.#abandon('IEA', 'The file ends', source.size);
-    if (unfinished) yield unfinished;
+    yield unfinished ? [...batch, unfinished] : batch;
   }
 
   #refuse(problem: Problem): void {
@@ -146,14 +163,16 @@ class Walk {
       this.#group = { header: segment, count: 0, problems: [] };
       interchange.count = interchange.groups.push(this.#group);
     } else if (id === 'ST' && interchange && group) {
-      this.#transaction = { interchange, group, segments: [segment], problems: [] };
+      const whole = this.#checked[this.interchanges.length - 1] as Interchange;
+      const wholeGroup = whole.groups[interchange.groups.length - 1] as Enclosure;
+      this.#transaction = { interchange: whole, group: wholeGroup, segments: [segment], problems: [] };
       this.#passing = false;
       group.count++;
     } else if (id === 'GE' && group) {
-      close(group, segment);
+      close(group, segment, PAIRS.GE);
       this.#group = undefined;
     } else if (id === 'IEA' && interchange) {
-      close(interchange, segment);
+      close(interchange, segment, PAIRS.IEA);
       this.#interchange = undefined;
     } else this.#stray(segment);
     return abandoned;
@@ -177,7 +196,7 @@ class Walk {
     }
     if (!this.#passing) segments.push(segment);
     if (segment.id !== 'SE') return undefined;
-    if (!this.#passing) close({ header: segments[0] as Segment, count: segments.length, problems }, segment);
+    if (!this.#passing) close({ header: segments[0] as Segment, count: segments.length, problems }, segment, PAIRS.SE);
     this.#transaction = undefined;
     return transaction;
   }
@@ -214,9 +233,8 @@ function note({ problems }: Pick<Enclosure, 'problems'>, problem: Problem): void
   if (problems.length < ENVELOPE_PROBLEMS) problems.push(problem);
 }
 
-function close(enclosure: Enclosure, trailer: Segment): void {
+function close(enclosure: Enclosure, trailer: Segment, { control, counts }: { control: number; counts: string }): void {
   const { header, count, problems } = enclosure;
-  const { control, counts } = PAIRS[trailer.id as keyof typeof PAIRS];
   const position = trailer.id === 'SE' ? { position: count } : {};
   enclosure.trailer = trailer;
 

@@ -10,19 +10,17 @@ import { elementName, elementOf } from './segment.ts';
 /** Checks a segment's elements against its slot, and puts their values in the draft. */
 export function readElements(match: Match, component: string, draft: Draft): void {
   const { segment, slot, indices } = match;
-  const valueAt = (rule: ElementRule): string => elementValue(match, rule, component);
   const layout = layoutOf(match, component);
 
   for (const rule of layout) {
-    const value = valueAt(rule);
-    if (rule.accepts === 'any' || rule.accepts?.includes(value)) continue;
-    const partnered = !rule.with || layout.some((other) => other.position === rule.with && valueAt(other) !== '');
+    const value = elementValue(match, rule, component);
     const demanded = rule.usage === 'required' || (rule.value !== undefined && !rule.with && !rule.unconfirmed);
-    if (!partnered || (value === '' && !demanded) || (value === rule.value && !rule.field)) continue;
+    if ((value === '' && !demanded) || (value === rule.value && !rule.field)) continue;
+    if (rule.accepts && (rule.accepts === 'any' || rule.accepts.includes(value))) continue;
+    if (rule.with && !hasValueAt(rule.with, layout, match, component)) continue;
 
     const name = rule.name;
-    // The spread comes last: V8 is several times slower at adding a key to a spread copy.
-    const place = { element: name, ...match.place };
+    const place = placeOfElement(name, match);
     const path = rule.field && bind(rule.field, indices);
     const problem = value === '' ? missing(name, rule, path, place) : check(name, rule, value, match, place);
     if (problem) draft.problems.push(problem);
@@ -40,16 +38,42 @@ export function readElements(match: Match, component: string, draft: Draft): voi
   warnOfUnread(match, layout, component, draft.problems);
 }
 
+/** Written out key by key, since V8 is several times slower at a spread with an added key. */
+export function placeOfElement(element: string, { place: { loop, segment, position, offset } }: Match): Place {
+  return loop ? { element, loop, segment, position, offset } : { element, segment, position, offset };
+}
+
 /** The layout whose fixed values the segment has, or else the first. */
 export function layoutOf(match: Match, component: string): Layout {
   const { layouts } = match.slot;
-  const fits = (rule: ElementRule): boolean => !rule.tells || rule.value === elementValue(match, rule, component);
-  return layouts.find((layout) => layout.every(fits)) ?? (layouts[0] as Layout);
+  if (layouts.length > 1) for (const layout of layouts) if (hasFixedValues(layout, match, component)) return layout;
+  return layouts[0] as Layout;
+}
+
+function hasFixedValues(layout: Layout, match: Match, component: string): boolean {
+  for (const rule of layout) if (rule.tells && rule.value !== elementValue(match, rule, component)) return false;
+  return true;
 }
 
 export function elementValue({ segment }: Match, rule: ElementRule, component: string): string {
   const element = elementOf(segment, rule.element);
-  return rule.component && element ? (element.split(component)[rule.component - 1]?.trim() ?? '') : element;
+  return rule.component && element ? componentOf(element, rule.component, component) : element;
+}
+
+function componentOf(element: string, number: number, separator: string): string {
+  let start = 0;
+  for (let passed = 1; passed < number; passed++) {
+    const found = element.indexOf(separator, start);
+    if (found === -1) return '';
+    start = found + separator.length;
+  }
+  const end = element.indexOf(separator, start);
+  return element.slice(start, end === -1 ? undefined : end).trim();
+}
+
+function hasValueAt(position: string, layout: Layout, match: Match, component: string): boolean {
+  for (const rule of layout) if (rule.position === position && elementValue(match, rule, component) !== '') return true;
+  return false;
 }
 
 function fixedValues({ slot }: Match, { position }: ElementRule): string[] {
@@ -78,14 +102,21 @@ function check(name: string, rule: ElementRule, value: string, match: Match, pla
 }
 
 function warnOfUnread({ segment, place }: Match, layout: Layout, component: string, problems: Problem[]): void {
-  segment.elements.forEach((value, index) => {
-    if (value === '') return;
-    const rule = layout.find(({ element }) => element === index + 1);
-    if (rule && !rule.component) return;
-    (rule ? value.split(component) : [value]).forEach((part, at) => {
-      if (part === '' || layout.some((one) => one.element === index + 1 && one.component === at + 1)) return;
-      const element = elementName(segment.id, index + 1) + (rule ? `-${at + 1}` : '');
+  for (let number = 1; number <= segment.elements.length; number++) {
+    const value = elementOf(segment, number);
+    const rule = value === '' ? undefined : ruleAt(layout, number);
+    if (value === '' || (rule && !rule.component)) continue;
+    const parts = rule ? value.split(component) : [value];
+    for (let at = 1; at <= parts.length; at++) {
+      if (parts[at - 1] === '' || ruleAt(layout, number, at)) continue;
+      const element = elementName(segment.id, number) + (rule ? `-${at}` : '');
       problems.push(warning('not-read', `${element} is left out: the guide has no use for it`, { ...place, element }));
-    });
-  });
+    }
+  }
+}
+
+/** The rule for one component, or else the element's first. */
+function ruleAt(layout: Layout, element: number, component?: number): ElementRule | undefined {
+  for (const rule of layout) if (rule.element === element && (!component || rule.component === component)) return rule;
+  return undefined;
 }

@@ -1,33 +1,41 @@
-import { memorySpool, type Source } from '../bytes/data.ts';
+import { isAtHand, memorySpool, type Source } from '../bytes/data.ts';
 import { applyDefaults } from '../clearinghouse/defaults.ts';
 import { identify } from '../document.ts';
 import { limitsOf, overLimit } from '../limits.ts';
-import { Draft, type Remainder } from '../mapping/draft.ts';
+import { Draft, type LineDocuments } from '../mapping/draft.ts';
 import { lengthProblem } from '../mapping/length.ts';
 import type { Document, Envelope } from '../model.ts';
 import type { Reading, ReadOptions } from '../options.ts';
-import { error, type Problem, problemOf, quote, warning } from '../problem.ts';
+import { error, type Place, type Problem, problemOf, quote, warning } from '../problem.ts';
 import { applyRequests, remainderOf } from '../request/fill.ts';
 import type { Transaction } from './envelopes.ts';
 import { attachmentGuides, findGuide, type Guide } from './guide.ts';
 import { type Match, matchSegments } from './match-segments.ts';
 import { describeTransaction, headingOf, openX12 } from './open.ts';
-import { readElements } from './read-elements.ts';
-import { elementOf, placeOf, type Segment } from './segment.ts';
+import { placeOfElement, readElements } from './read-elements.ts';
+import { elementName, elementOf, placeOf, type Segment } from './segment.ts';
 import { unwrapPayload } from './unwrap-payload.ts';
 
 type Options = ReadOptions & { wrappedAt?: number };
 
-/** Reads every transaction of an X12 file as a 275. A bad one does not hide the others. `readOther` may claim one first. */
+/**
+ * Reads every transaction of an X12 file as a 275, and gives the readings in batches.
+ * A bad one does not hide the others. `readOther` may claim one first.
+ */
 export async function* readX12(
   source: Source,
   options: ReadOptions,
   readOther?: (transaction: Transaction) => Reading[] | undefined,
-): AsyncGenerator<Reading> {
+): AsyncGenerator<Reading[]> {
   const file = await openX12(source, options.spool ?? memorySpool, limitsOf(options));
   const withWrapping = { ...options, wrappedAt: file.wrappedAt };
-  for await (const transaction of file.transactions()) {
-    yield* readOther?.(transaction) ?? [await readTransaction(transaction, withWrapping)];
+  const read = (transaction: Transaction): Reading[] | Promise<Reading> =>
+    readOther?.(transaction) ?? readTransaction(transaction, withWrapping);
+  for await (const batch of file.batches()) {
+    // What is stored for one submission can change what is found for the next, so those must take turns.
+    const groups = !options.findRequest && batch.every(isSmall) ? [batch] : batch.map((one) => [one]);
+    // Side by side, they take each step together, while its code is in the processor's cache.
+    for (const group of groups) yield (await Promise.all(group.map(read))).flat();
   }
 
   for (const origin of file.interchanges) {
@@ -35,23 +43,28 @@ export async function* readX12(
     if (groups.some(({ count }) => count > 0)) continue;
     const holds = acknowledgments.length > 0 ? 'an interchange acknowledgment (TA1), not a 275' : 'no transaction';
     const empty = error('not-an-attachment', `The interchange holds ${holds}`, placeOf(header));
-    yield { format: 'x12', origin, problems: [empty, ...groups.flatMap((group) => group.problems), ...problems] };
+    yield [{ format: 'x12', origin, problems: [empty, ...groups.flatMap((group) => group.problems), ...problems] }];
   }
-  if (file.problems.length > 0) yield { format: 'x12', problems: file.problems };
+  if (file.problems.length > 0) yield [{ format: 'x12', problems: file.problems }];
+}
+
+function isSmall({ segments }: Transaction): boolean {
+  return segments.every(({ payload }) => !payload || isAtHand(payload.source));
 }
 
 /** Reads one transaction as a 275, with the faults of the envelopes around it. */
 async function readTransaction(transaction: Transaction, options: Options): Promise<Reading> {
   const { interchange, group, segments } = transaction;
-  const { controlNumber } = headingOf(transaction);
+  const controlNumber = elementOf(segments[0] as Segment, 2);
   const draft = new Draft();
   const guide = guideOf(transaction, draft.problems);
-  const attachments: Remainder['attachments'] = [];
+  const attachments: LineDocuments = [];
 
   const { documents: most } = limitsOf(options);
+  const component = elementOf(interchange.header, 16);
   let count = 0;
   for (const match of guide ? matchSegments(segments, guide.block, draft.problems, most) : []) {
-    if (!match.slot.payload) readElements(match, elementOf(interchange.header, 16), draft);
+    if (!match.slot.payload) readElements(match, component, draft);
     else if (count <= most) {
       const documents = await readDocuments(match, options, draft.problems);
       attachments[match.indices[0] ?? 0] = documents.map((document) => ({ document }));
@@ -66,19 +79,27 @@ async function readTransaction(transaction: Transaction, options: Options): Prom
 
   draft.set('transmission.controlNumber', controlNumber, placeOf(segments[0] as Segment, 2));
   draft.set('transmission.usage', elementOf(interchange.header, 15).toUpperCase(), placeOf(interchange.header, 15));
-  draft.problems.push(...checkHeaders(transaction, guide));
-  const answered = await applyRequests(draft, attachments.length, options, guide);
+  // Staple writes a new envelope, so what is wrong in these does not reach the payer.
+  warnUnless(interchange.header, 12, guide.version, draft.problems);
+  warnUnless(group.header, 1, guide.functionalId, draft.problems);
+  const answered = options.findRequest && (await applyRequests(draft, attachments.length, options, guide));
   applyDefaults(draft, attachments.length, options);
-  const remainder = { purpose: guide.purpose, final: true, envelope: envelopeOf(transaction), attachments };
+  const remainder = { purpose: guide.purpose, final: true, envelope: envelopeOf(transaction) };
   const taken = answered && remainderOf(answered);
-  return { format: 'x12', controlNumber, origin: transaction, ...draft.finish(remainder, taken) };
+  const reading: Omit<Reading, 'problems'> = { format: 'x12', controlNumber, origin: transaction };
+  return Object.assign(reading, draft.finish(remainder, attachments, taken));
 }
 
 /** The guide to read by. A 275 under another guide is refused, and still read by the nearest to show what it lacks. */
 function guideOf(transaction: Transaction, problems: Problem[]): Guide | undefined {
   const { set, guideId, controlNumber } = headingOf(transaction);
   const header = transaction.segments[0] as Segment;
-  const at = (element: number): Problem['place'] => ({ position: 1, ...placeOf(header, element) });
+  const at = (element: number): Place => ({
+    position: 1,
+    segment: 'ST',
+    offset: header.offset,
+    element: elementName('ST', element),
+  });
   if (set !== '275') {
     problems.push(error('not-an-attachment', `This is ${describeTransaction(transaction)}, not a 275`, at(1)));
     return undefined;
@@ -100,27 +121,21 @@ function guideOf(transaction: Transaction, problems: Problem[]): Guide | undefin
   return guides.find(({ id }) => id.startsWith(guideId.slice(0, 6)));
 }
 
-/** Staple writes a new envelope, so what is wrong in these does not reach the payer. */
-function checkHeaders({ interchange, group }: Transaction, guide: Guide): Problem[] {
-  const expected = [
-    [interchange.header, 12, guide.version],
-    [group.header, 1, guide.functionalId],
-  ] as const;
-  return expected.flatMap(([header, element, value]) => {
-    if (elementOf(header, element) === value) return [];
-    const place = placeOf(header, element);
-    return warning('bad-code', `${place.element} is ${quote(elementOf(header, element))}, not ${value}`, place);
-  });
+function warnUnless(header: Segment, element: number, value: string, problems: Problem[]): void {
+  if (elementOf(header, element) === value) return;
+  const place = placeOf(header, element);
+  problems.push(warning('bad-code', `${place.element} is ${quote(elementOf(header, element))}, not ${value}`, place));
 }
 
-async function readDocuments({ segment, place }: Match, options: Options, problems: Problem[]): Promise<Document[]> {
+async function readDocuments(match: Match, options: Options, problems: Problem[]): Promise<Document[]> {
+  const { segment, place } = match;
   const { payload, problem } = segment;
   if (!payload) {
     const fault = problem ?? error('missing-element', `${segment.id} has no data`);
     problems.push({ ...fault, place: { ...place, ...fault.place } });
     return [];
   }
-  const where = { element: `${segment.id}0${segment.elements.length + 1}`, ...place };
+  const where = placeOfElement(elementName(segment.id, segment.elements.length + 1), match);
   try {
     const { parts, guessed } = await unwrapPayload(
       payload,

@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { collect, Refusal } from '../../../src/translate/index.ts';
+import { bufferSource, collect, Refusal } from '../../../src/translate/index.ts';
 import { openString, readJson } from '../../../src/translate/json/read.ts';
-import { jsonText } from '../../../src/translate/json/write.ts';
+import { JsonNumber } from '../../../src/translate/json/value.ts';
+import { JsonStream, jsonText, writeJson } from '../../../src/translate/json/write.ts';
 import { chunked, codesOf, readOne } from '../../support/translation.ts';
 
 const sizes = fc.array(fc.integer({ min: 1, max: 30 }), { minLength: 1 });
@@ -44,6 +45,44 @@ describe('streamed JSON', () => {
       },
     );
     await fc.assert(property, { seed: 8259, numRuns: 500 });
+  });
+
+  it('writes what JSON.stringify writes, compact or indented', async () => {
+    const text = fc.string({
+      unit: fc.oneof(fc.constantFrom('"', '\\', '\x7f', '\ud800'), fc.string({ unit: 'binary' })),
+    });
+    const property = fc.asyncProperty(fc.jsonValue(), text, fc.boolean(), async (value, key, pretty) => {
+      const whole = { value, [key]: [key], absent: undefined };
+      const json = writeJson(whole, { pretty });
+      const expected = Buffer.from(`${JSON.stringify(whole, null, pretty ? 2 : 0)}\n`);
+      expect([json.size, await collect(json.open())]).to.eql([expected.length, expected]);
+    });
+    await fc.assert(property, { seed: 8259, numRuns: 500 });
+  });
+
+  it('writes numbers as they came, and streams of any size', async () => {
+    for (const size of [0, 4096, 4097, 70_000]) {
+      const text = 'A'.repeat(size);
+      const data = new JsonStream(bufferSource(text), { quoted: true });
+      const json = writeJson([data, new JsonNumber('7.20'), undefined, data], { pretty: false });
+      expect(`${await collect(json.open())}`).to.equal(`["${text}",7.20,"${text}"]\n`);
+    }
+  });
+
+  it('keeps each document apart from those written after it, and from one that failed', async () => {
+    const failing = {
+      secret: 'x',
+      get broken() {
+        throw new Error('broken');
+      },
+    };
+    const texts = [10, 40_000, 40_000, 0, 200_000, 10, 65_531, 1].map((size, index) => `${index}`.repeat(size));
+    const all = texts.map((text) => {
+      expect(() => jsonText(failing)).to.throw('broken');
+      return writeJson([text], { pretty: false });
+    });
+    for (const [index, json] of all.entries())
+      expect(`${await collect(json.open())}`).to.equal(`["${texts[index]}"]\n`);
   });
 
   it('says where the text goes wrong', async () => {
