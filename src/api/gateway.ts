@@ -25,7 +25,7 @@ import { enrolClients } from '../status/enrol.ts';
 import { WEBHOOK } from '../status/events.ts';
 import { checkFormat } from '../status/format.ts';
 import { isMixed, openKeyring, sealStore } from '../status/sealing/unlock.ts';
-import { tryLock } from '../status/sqlite.ts';
+import { tryLock } from '../status/sqlite/lock.ts';
 import { openStore } from '../status/store.ts';
 import { createApp } from './app.ts';
 import { openAuditTrail } from './audit-trail.ts';

@@ -8,7 +8,7 @@ import { type AUDIT_FORMATS, exportAudit } from '../status/audit-export.ts';
 import { hasOtherInstances } from '../status/dialects.ts';
 import { rekey } from '../status/sealing/rekey.ts';
 import { openKeyring } from '../status/sealing/unlock.ts';
-import { tryLock } from '../status/sqlite.ts';
+import { tryLock } from '../status/sqlite/lock.ts';
 import { hasStore, openStore, type Store } from '../status/store.ts';
 import { atPath, EXIT, UsageError } from './usage.ts';
 

@@ -5,7 +5,7 @@ import { skipControlNumbers } from './counters.ts';
 import { type DocumentStorage, folderStorage } from './document-storage.ts';
 import { keptFiles } from './files.ts';
 import { checkFormat, formatOf, markFormat } from './format.ts';
-import { copySqlite, openSqlite } from './sqlite.ts';
+import { copySqlite, openSqlite } from './sqlite/open.ts';
 import { DATABASE_FILE, DOCUMENTS_FOLDER } from './store.ts';
 import type { Database } from './tables.ts';
 

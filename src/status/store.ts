@@ -7,7 +7,7 @@ import { checkFormat, markFormat, refuseMoved } from './format.ts';
 import { type Commit, groupCommit } from './group-commit.ts';
 import { migrate } from './migrations/index.ts';
 import { storageAt, tieDocuments } from './shared-documents.ts';
-import { openSqlite, stopBlocking } from './sqlite.ts';
+import { openSqlite, stopBlocking } from './sqlite/open.ts';
 import type { Database } from './tables.ts';
 
 export const DATABASE_FILE = 'staple.db';

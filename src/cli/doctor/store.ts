@@ -8,7 +8,7 @@ import { formatOf, refuseMoved } from '../../status/format.ts';
 import { FORMAT } from '../../status/migrations/index.ts';
 import { keyOf } from '../../status/sealing/keyring.ts';
 import { CLEAR } from '../../status/sealing/unlock.ts';
-import { openSqlite } from '../../status/sqlite.ts';
+import { openSqlite } from '../../status/sqlite/open.ts';
 import { DATABASE_FILE } from '../../status/store.ts';
 import { type Finding, failed, ok, warned } from './finding.ts';
 import { checkFolder, checkPrivate } from './paths.ts';

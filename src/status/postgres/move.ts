@@ -6,7 +6,7 @@ import { type DocumentStorage, folderStorage } from '../document-storage.ts';
 import { isKept, keptFiles } from '../files.ts';
 import { checkFormat, markMoved } from '../format.ts';
 import { MARKER_COUNTER, readMarker, storageAt } from '../shared-documents.ts';
-import { tryLock } from '../sqlite.ts';
+import { tryLock } from '../sqlite/lock.ts';
 import { DOCUMENTS_FOLDER, sqliteRecords } from '../store.ts';
 import type { Database } from '../tables.ts';
 import { copyTables, tableInUse } from './copy-tables.ts';

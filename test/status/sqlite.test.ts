@@ -1,0 +1,106 @@
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { expect } from 'chai';
+import { sql } from 'kysely';
+import { openSqlite } from '../../src/status/sqlite/open.ts';
+import { cleanUp, onCleanUp, temporaryFolder } from '../support/temporary.ts';
+
+async function freshDatabase() {
+  const path = join(temporaryFolder(), 'test.db');
+  const database = openSqlite(path);
+  onCleanUp(() => database.destroy());
+  await sql`create table notes (text text primary key)`.execute(database);
+  return { database, path };
+}
+
+const add = (database, text: string) => sql`insert into notes values (${text})`.execute(database);
+const notes = async (database) =>
+  (await sql`select text from notes order by rowid`.execute(database)).rows.map(({ text }) => text);
+const failureOf = (promise: Promise<unknown>) => promise.then(() => expect.fail('It succeeded'), String);
+
+/** A transaction that has written a note, and stays open until it is told to end. */
+async function openTransaction(database, text: string) {
+  let end: () => void;
+  const ended = new Promise<void>((resolve) => {
+    end = resolve;
+  });
+  const committed = database.transaction().execute(async (transaction) => {
+    await add(transaction, text);
+    await ended;
+  });
+  await nextTurn();
+  return { end, committed };
+}
+
+describe("SQLite's two connections", () => {
+  afterEach(cleanUp);
+
+  it('reads during a transaction, and sees its rows only once it has committed', async () => {
+    const { database } = await freshDatabase();
+    const { end, committed } = await openTransaction(database, 'first');
+    expect(await notes(database)).to.eql([]);
+    end();
+    await committed;
+    expect(await notes(database)).to.eql(['first']);
+  });
+
+  it("keeps other writes out of a transaction, and so out of that one's rollback", async () => {
+    const { database } = await freshDatabase();
+    const failing = database.transaction().execute(async (transaction) => {
+      await add(transaction, 'lost');
+      await nextTurn();
+      throw new Error('Undone');
+    });
+    const others = [
+      database.transaction().execute((transaction) => add(transaction, 'second')),
+      add(database, 'third'),
+    ];
+    expect(await failureOf(failing)).to.include('Undone');
+    await Promise.all(others);
+    expect(await notes(database)).to.have.members(['second', 'third']);
+  });
+
+  it('stores nothing that follows a failure which ended the transaction', async () => {
+    const { database } = await freshDatabase();
+    const careless = database.transaction().execute(async (transaction) => {
+      await add(transaction, 'first');
+      await sql`insert or rollback into notes values ('first')`.execute(transaction).catch(() => {});
+      await add(transaction, 'second');
+    });
+    expect(await failureOf(careless)).to.include('ended by an earlier failure');
+    await add(database, 'third');
+    expect(await notes(database)).to.eql(['third']);
+  });
+
+  it('reports a commit that fails, and goes on', async () => {
+    const { database } = await freshDatabase();
+    await sql`create table links (note references notes deferrable initially deferred)`.execute(database);
+    const dangling = database.transaction().execute(async (transaction) => {
+      await add(transaction, 'lost');
+      await sql`insert into links values ('absent')`.execute(transaction);
+    });
+    expect(await failureOf(dangling)).to.include('FOREIGN KEY');
+    await database.transaction().execute((transaction) => add(transaction, 'kept'));
+    expect(await notes(database)).to.eql(['kept']);
+  });
+
+  it('sees later commits after a read has failed', async () => {
+    const { database } = await freshDatabase();
+    await add(database, 'not JSON');
+    expect(await failureOf(sql`select json(text) from notes`.execute(database))).to.include('malformed');
+    await add(database, 'later');
+    expect(await notes(database)).to.eql(['not JSON', 'later']);
+  });
+
+  it('closes only after the transaction under way', async () => {
+    const { database, path } = await freshDatabase();
+    const { end, committed } = await openTransaction(database, 'last');
+    const closed = database.destroy();
+    await nextTurn();
+    end();
+    await Promise.all([committed, closed]);
+    const reopened = openSqlite(path);
+    onCleanUp(() => reopened.destroy());
+    expect(await notes(reopened)).to.eql(['last']);
+  });
+});
