@@ -79,7 +79,7 @@ export function openAuditTrail({ store, clock, log }: Pick<Services, 'store' | '
       if (!client || response.statusCode === 429 || (isEntered && subjects.size === 0)) return [];
       const status = response.closed && !response.headersSent ? null : response.statusCode;
       const entry = { at: instant(clock()), actor: client.id, action, address, status };
-      return subjects.size > 0 ? [...subjects].map((subject) => ({ ...entry, subject })) : [entry];
+      return subjects.size > 0 ? [...subjects].map((subject) => ({ subject, ...entry })) : [entry];
     }
     function entered(): void {
       isEntered = true;

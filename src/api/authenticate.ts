@@ -21,7 +21,7 @@ export function authenticate(tokens: Tokens): RequestHandler {
         : refuse(401, 'invalid_request', 'The access token is missing');
     }
     const { client, scopes } = bearer;
-    response.locals.client = { ...client, address: addressOf(request.ip) };
+    response.locals.client = { address: addressOf(request.ip), ...client };
     response.locals.scopes = scopes;
     // No scope stands for the other routes, so they would be a way around every one.
     if ((scopes ?? client.scopes) && response.locals.mountPath !== '/fhir') {

@@ -35,7 +35,7 @@ export function observe({ metrics, log }: Context): RequestHandler {
       const route = patternOf(response.locals.mountPath ?? '', request.route);
       const labels = { method: request.method, route, status };
       metrics.countRequest(labels, ms / 1000);
-      log.debug({ ...labels, ms: Math.round(ms), traceId: traceIdOf(response) }, 'request');
+      log.debug({ ms: Math.round(ms), traceId: traceIdOf(response), ...labels }, 'request');
     });
     next();
   };

@@ -15,20 +15,20 @@ import {
   type Source,
   type Submission,
 } from '../translate/index.ts';
+import { joinCohort } from './cohort.ts';
 import type { Context } from './context.ts';
 import { Failure } from './failure.ts';
 import { contentFetcher, FETCHED_TOO_LARGE } from './fetch-content.ts';
 
 /** What fills a client's input: its own requests, then `options.defaults`, then the gateway's. */
 export function readOptionsFor({ settings, store }: Context, client: Client, options: ReadOptions = {}): ReadOptions {
-  return {
-    ...options,
+  return Object.assign({}, options, {
     client: client.id,
     limits: settings.limits,
     findRequest: requestFinder(store.database, client),
     defaults: [...(options.defaults ?? []), ...settings.defaults, ...clientDefaults(client)],
-    payerName: (id) => settings.payers.get(id)?.name,
-  };
+    payerName: (id: string) => settings.payers.get(id)?.name,
+  });
 }
 
 export async function readAll(
@@ -38,9 +38,10 @@ export async function readAll(
   options: ReadOptions,
   reader: typeof read = read,
 ): Promise<[Reading, ...Reading[]]> {
+  await joinCohort();
   const readings: Reading[] = [];
   const fetchContent = options.spool && contentFetcher(context.settings, options.spool, input.size);
-  for await (const reading of reader(input, readOptionsFor(context, client, { ...options, fetchContent }))) {
+  for await (const reading of reader(input, readOptionsFor(context, client, { fetchContent, ...options }))) {
     readings.push(reading);
   }
   return readings as [Reading, ...Reading[]];
@@ -71,7 +72,7 @@ export async function submit(
   const oversized = oversizedDocuments(submission, context.settings.limits.documentMegabytes);
   if (oversized.length > 0) return new Failure(413, [...oversized, ...problems]);
 
-  const admission = await admit(context, { ...offer, submission, stated, repeat: repeat(submission) });
+  const admission = await admit(context, { submission, stated, repeat: repeat(submission), ...offer });
   // Where the reading warned of a signature, the admission has the error.
   const refusesSignature = admission.problems.some(({ code }) => code === BAD_SIGNATURE);
   const all = [...problems.filter(({ code }) => !refusesSignature || code !== BAD_SIGNATURE), ...admission.problems];

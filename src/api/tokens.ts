@@ -31,7 +31,14 @@ export async function createTokens({ store, settings, clock }: Services): Promis
   const signingKey = await webcrypto.subtle.importKey('raw', key, hmac, false, ['sign', 'verify']);
   const secretSeconds = settings.sandbox ? 3600 : 7200;
   const digest = (...parts: string[]): Buffer => createHmac('sha256', key).update(JSON.stringify(parts)).digest();
-  const credentialOf = (secretHash: string): string => digest(secretHash).toString('base64url');
+
+  /** Every call needs its client's, and there are only as many as there have been secrets and keys. */
+  const credentials = new Map<string, string>();
+  function credentialOf(secretHash: string): string {
+    const credential = credentials.get(secretHash) ?? digest(secretHash).toString('base64url');
+    credentials.set(secretHash, credential);
+    return credential;
+  }
 
   /** Spares the slow hash for a client that fetches a token for each call. A wrong secret always pays for it. */
   const proven = new Map<string, Buffer>();

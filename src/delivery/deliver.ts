@@ -112,7 +112,7 @@ export function deliver(services: Services): JobHandler {
           current?.code === status.code &&
           current.reason === status.reason &&
           current.documents.every(({ code }, position) => code === (verdicts[position] ?? status).code);
-        if (!unchanged) await appendStatus(transaction, traceId, { ...status, at: instant(now), documents: verdicts });
+        if (!unchanged) await appendStatus(transaction, traceId, { at: instant(now), documents: verdicts, ...status });
       },
     };
   };
@@ -131,9 +131,9 @@ async function sendParcels(
   if (!channel) return { result: 'retry', reason: "The payer no longer has a channel in the gateway's settings." };
 
   const { outputs, problems } = await write(await loadAsSent(services, record), {
-    ...channel.form(record.format),
     now: record.receivedAt,
     controlNumber: record.controlNumber,
+    ...channel.form(record.format),
   });
   // It could be written when it was accepted, so the settings have changed, and can be changed back.
   const unwritable = problems.find(isError);

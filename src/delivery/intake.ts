@@ -35,7 +35,7 @@ export type Admission = (Receipt | { outcome: 'refused' }) & { problems: Problem
 const NOTHING_TO_SEND = 'There is no document, so no 275 is made, nor a fax or letter, and nothing goes to this payer.';
 
 /** Takes on a submission that can be delivered. One that cannot is refused now, while its sender is listening. */
-export async function admit(services: Services, { client, only, remark, ...offer }: Offer): Promise<Admission> {
+export async function admit(services: Services, { client, sender, only, remark, ...offer }: Offer): Promise<Admission> {
   const { settings, store, clock, log } = services;
   const { submission, format } = offer;
   const requests = await requestsAnswered(store.database, client.id, submission);
@@ -53,10 +53,9 @@ export async function admit(services: Services, { client, only, remark, ...offer
     const traceId = store.newId();
     const receivedAt = instant(clock());
     const receipt = await receive(store, {
-      ...offer,
       traceId,
       clientId: client.id,
-      sender: offer.sender ?? { actor: client.id, address: client.address },
+      sender: sender ?? { actor: client.id, address: client.address },
       submitterId: client.submitterId ?? submission.submitter.id ?? client.id,
       payerId,
       receivedAt,
@@ -64,9 +63,10 @@ export async function admit(services: Services, { client, only, remark, ...offer
       note: idle ? NOTHING_TO_SEND : [routing.reason, ...notes, remark ?? []].flat().join(' '),
       route: idle ? undefined : firstRoute(routing),
       jobs: idle ? [] : [firstJob(traceId, routing, receivedAt)],
+      ...offer,
     });
     log.info({ traceId: receipt.traceId, client: client.id, payer: payerId, outcome: receipt.outcome }, 'submission');
-    return { ...receipt, problems, awaitsClaim: submission.kind === 'unsolicited' && requests.length === 0 };
+    return { problems, awaitsClaim: submission.kind === 'unsolicited' && requests.length === 0, ...receipt };
   };
   if (idle) return take({ problems: [warning('nothing-to-send', NOTHING_TO_SEND)], conversions: [], notes: [] });
   return vet(services, offer, form, take);

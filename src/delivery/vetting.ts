@@ -50,7 +50,7 @@ export async function vet<Result>(
   const proceed = async ({ conversions, problems }: Omit<Vetting, 'notes'>): Promise<Result> => {
     const asSent = await withConversions(unwrapped.submission, conversions);
     // A dry run: no output is opened, and the real control number is taken in the commit.
-    const written = await write(asSent, { ...form, now: instant(clock()), controlNumber: 1 });
+    const written = await write(asSent, { now: trust.now, controlNumber: 1, ...form });
     const broken = hasErrors(problems) ? [] : payerRuleProblems(asSent, rules);
     const notes = wanted.map(
       ([position, { name }]) =>

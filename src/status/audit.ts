@@ -43,7 +43,14 @@ export async function addAudit(transaction: Database, ...entries: AuditEntry[]):
   for (let start = 0; start < entries.length; start += ROWS_AT_ONCE) {
     const rows = entries
       .slice(start, start + ROWS_AT_ONCE)
-      .map(({ subject = null, address = null, status = null, ...entry }) => ({ ...entry, subject, address, status }));
+      .map(({ at, actor, action, subject = null, address = null, status = null }) => ({
+        at,
+        actor,
+        action,
+        subject,
+        address,
+        status,
+      }));
     await insertRows(transaction, 'audit', rows);
   }
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { BrokenSeal } from '../disk/cipher.ts';
 import { bufferSource, collect, type Data } from '../translate/index.ts';
 import { compiled } from './compiled.ts';
@@ -47,17 +47,19 @@ export async function refuseExpired(database: Database, id: string): Promise<voi
 
 export async function stageBlob(store: Store, data: Data): Promise<StagedBlob> {
   const key = store.newId();
-  const hash = createHash('sha256');
+  if (data.size <= INLINE_BYTES) {
+    const inline = await collect(data.open());
+    return { key, size: data.size, sha256: hash('sha256', inline), inline };
+  }
+  const digest = createHash('sha256');
   async function* hashed(): AsyncGenerator<Buffer> {
     for await (const chunk of data.open()) {
-      hash.update(chunk);
+      digest.update(chunk);
       yield chunk;
     }
   }
-  let inline: Buffer | undefined;
-  if (data.size <= INLINE_BYTES) inline = await collect(hashed());
-  else await store.documents.put(key, hashed());
-  return { key, size: data.size, sha256: hash.digest('hex'), inline };
+  await store.documents.put(key, hashed());
+  return { key, size: data.size, sha256: digest.digest('hex') };
 }
 
 /** For a blob that no commit came to refer to. */
@@ -97,8 +99,8 @@ async function openChecked(store: Store, { key, sha256 }: StoredBlob): Promise<D
   // libsql gives a BLOB as an ArrayBuffer.
   const data = row ? bufferSource(new Uint8Array(row.bytes)) : await store.documents.get(key);
   if (!data) throw new DamagedBlob();
-  const hash = createHash('sha256');
-  for await (const chunk of data.open()) hash.update(chunk);
-  if (hash.digest('hex') !== sha256) throw new DamagedBlob();
+  const digest = createHash('sha256');
+  for await (const chunk of data.open()) digest.update(chunk);
+  if (digest.digest('hex') !== sha256) throw new DamagedBlob();
   return data;
 }

@@ -27,7 +27,8 @@ export function compiled<Values extends Value[], Row>(
 ): Statement<Values, Row> {
   const queries = new WeakMap<DialectAdapter, CompiledQuery<Row>>();
   async function all(database: Database, ...values: Values): Promise<Row[]> {
-    const { adapter, plugins } = database.getExecutor();
+    const executor = database.getExecutor();
+    const { adapter, plugins } = executor;
     // A plugin, such as the one that encrypts, has to see the real values.
     if (plugins.length > 0) return (await database.executeQuery(build(database, ...values))).rows;
     let query = queries.get(adapter);
@@ -36,7 +37,9 @@ export function compiled<Values extends Value[], Row>(
       queries.set(adapter, query);
     }
     const parameters = query.parameters.map((given) => (given instanceof Slot ? values[given.index] : given));
-    return (await database.executeQuery<Row>({ ...query, parameters })).rows;
+    return (
+      await executor.executeQuery<Row>({ query: query.query, queryId: query.queryId, sql: query.sql, parameters })
+    ).rows;
   }
   async function one(database: Database, ...values: Values): Promise<Row> {
     const [row] = await all(database, ...values);
@@ -46,27 +49,31 @@ export function compiled<Values extends Value[], Row>(
   return Object.assign(all, { one });
 }
 
-const inserts = new Map<string, Statement<Value[], unknown>>();
+/** By table, an insert for each list of columns that has been met. */
+const inserts = new Map<string, { columns: string[]; insert: Statement<Value[], unknown> }[]>();
 
-/** A plain insert, compiled once for each set of columns. */
-export async function insertRow<Table extends keyof Tables>(
+function insertOf(table: keyof Tables, columns: string[]): Statement<Value[], unknown> {
+  const known = inserts.get(table) ?? [];
+  const same = known.find(
+    (one) => one.columns.length === columns.length && one.columns.every((column, index) => column === columns[index]),
+  );
+  if (same) return same.insert;
+  const insert = compiled((database, ...values: Value[]) =>
+    database.insertInto(table).values(Object.fromEntries(columns.map((column, index) => [column, values[index]]))),
+  );
+  inserts.set(table, [...known, { columns, insert }]);
+  return insert;
+}
+
+/** A plain insert, compiled once for each list of columns. */
+export function insertRow<Table extends keyof Tables>(
   transaction: Database,
   table: Table,
   row: Insertable<Tables[Table]>,
-): Promise<void> {
-  const given = Object.entries(row as Record<string, Value>).filter(([, value]) => value !== undefined);
-  const columns = given.map(([column]) => column);
-  const shape = `${table} ${columns}`;
-  let insert = inserts.get(shape);
-  if (!insert) {
-    insert = compiled((database, ...values: Value[]) =>
-      database
-        .insertInto<keyof Tables>(table)
-        .values(Object.fromEntries(columns.map((column, index) => [column, values[index]]))),
-    );
-    inserts.set(shape, insert);
-  }
-  await insert(transaction, ...given.map(([, value]) => value));
+): Promise<unknown> {
+  const given = row as Record<string, Value>;
+  const columns = Object.keys(given).filter((column) => given[column] !== undefined);
+  return insertOf(table, columns)(transaction, ...columns.map((column) => given[column] as Value));
 }
 
 /** On SQLite, rows go in fastest one by one. On PostgreSQL, each would be a trip to the server. */

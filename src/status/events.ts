@@ -1,5 +1,5 @@
 import type { Webhook } from '../config/client-settings.ts';
-import { findClient } from './clients.ts';
+import { compiled } from './compiled.ts';
 import { addJob } from './jobs.ts';
 import type { Database } from './tables.ts';
 
@@ -25,9 +25,18 @@ export interface EventKey {
   subject: string;
 }
 
+const selectWebhook = compiled((database, clientId: string) =>
+  database
+    .selectFrom('clients')
+    .select('webhook')
+    .where('id', '=', clientId)
+    .where('webhook_gone_at', 'is', null)
+    .where('removed_at', 'is', null),
+);
+
 export async function activeWebhook(database: Database, clientId: string): Promise<Webhook | undefined> {
-  const stored = await findClient(database, clientId);
-  return stored?.webhookGoneAt ? undefined : stored?.webhook;
+  const [row] = await selectWebhook(database, clientId);
+  return row?.webhook ? (JSON.parse(row.webhook) as Webhook) : undefined;
 }
 
 /** Queues an event in the commit that makes it true. For a client with no webhook, it does nothing. */

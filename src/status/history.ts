@@ -4,7 +4,7 @@ import type { Medium } from './dispatches.ts';
 import { countOutcome } from './outcomes.ts';
 import { offerForPickup } from './pickup-offer.ts';
 import { followSubmission } from './requests/progress.ts';
-import { announceStatus } from './status-event.ts';
+import { announceStatus, type Owned } from './status-event.ts';
 import type { Database, Tables } from './tables.ts';
 
 export interface DocumentStatus extends Status {
@@ -39,7 +39,7 @@ const BEFORE_ACKNOWLEDGMENT: readonly Status['code'][] = ['01', '70', '75', '77'
 const selectStatus = compiled((database, traceId: string) =>
   database
     .selectFrom('submissions')
-    .select(['status_code', 'status_sequence', 'payer_id'])
+    .select(['status_code', 'status_sequence', 'payer_id', 'client_id'])
     .where('trace_id', '=', traceId),
 );
 
@@ -56,17 +56,16 @@ export async function appendStatus(transaction: Database, traceId: string, trans
   if (isSettled(current.status_code, transition)) return false;
   if (current.status_code === '71' && BEFORE_ACKNOWLEDGMENT.includes(transition.code)) return false;
 
+  const { code, reason, at } = transition;
   const sequence = current.status_sequence + 1;
-  await setStatus(transaction, traceId, transition.code, sequence);
+  await setStatus(transaction, traceId, code, sequence);
   const documents = await moveDocuments(transaction, traceId, transition);
-  if (transition.code === '78' && current.status_code !== '78')
-    await offerForPickup(transaction, traceId, transition.at);
-  await insertEntry(transaction, traceId, sequence, { ...transition, documents });
+  if (code === '78' && current.status_code !== '78') await offerForPickup(transaction, traceId, at);
+  await insertEntry(transaction, { traceId, clientId: current.client_id }, sequence, { code, reason, at, documents });
   const route = transition.by ?? 'electronic';
-  await countOutcome(transaction, { payer_id: current.payer_id, route, code: transition.code });
-  const codes = [current.status_code, transition.code, ...documents.map(({ code }) => code)];
-  if (codes.some((code) => STATUSES[code].failure))
-    await followSubmission(transaction, traceId, sequence, transition.at);
+  await countOutcome(transaction, { payer_id: current.payer_id, route, code });
+  const codes = [current.status_code, code, ...documents.map((document) => document.code)];
+  if (codes.some((one) => STATUSES[one].failure)) await followSubmission(transaction, traceId, sequence, at);
   return true;
 }
 
@@ -106,19 +105,19 @@ async function moveDocuments(
 
 export async function insertEntry(
   transaction: Database,
-  traceId: string,
+  submission: Owned,
   sequence: number,
   { code, reason, at, documents }: HistoryEntry,
 ): Promise<void> {
   await insertRow(transaction, 'history', {
-    trace_id: traceId,
+    trace_id: submission.traceId,
     sequence,
     code,
     reason: reason ?? null,
     at,
     documents: JSON.stringify(documents),
   });
-  await announceStatus(transaction, traceId, sequence, { code, at, documents });
+  await announceStatus(transaction, submission, sequence, { code, at, documents });
 }
 
 const selectHistory = compiled((database, traceId: string, limit: number) =>

@@ -59,7 +59,7 @@ export async function receive(store: Store, arrival: Arrival): Promise<Receipt> 
     const body = toStoredForm(arrival.submission);
     const fingerprint = fingerprintOf(arrival.stated ?? body, blobs);
     receipt = await store.commit<Receipt>(async (transaction) => {
-      const earlier = await claimRepeatKey(transaction, arrival.repeat, { ...arrival, fingerprint });
+      const earlier = await claimRepeatKey(transaction, arrival.repeat, arrival, fingerprint);
       if (!earlier) {
         const stored = await insertArrival(transaction, arrival, body, blobs);
         await insertRenditions(transaction, arrival.traceId, 'conversion', renditions);
@@ -86,7 +86,6 @@ async function insertArrival(
   const attachmentId = `${traceId}_${payerId}_${submitterId}`;
   const details = detailsOf(submission, arrival);
   await insertRow(transaction, 'submissions', {
-    ...searchColumns(details, submission),
     trace_id: traceId,
     client_id: arrival.clientId,
     attachment_id: attachmentId,
@@ -99,6 +98,7 @@ async function insertArrival(
     status_code: '01',
     status_sequence: 1,
     route: arrival.route ?? null,
+    ...searchColumns(details, submission),
   });
   if (original) await insertBlob(transaction, original);
 
@@ -124,7 +124,7 @@ async function insertArrival(
     });
   }
   await insertIdentifiers(transaction, traceId, submission);
-  await insertEntry(transaction, traceId, 1, { code: '01', reason: arrival.note, at, documents });
+  await insertEntry(transaction, arrival, 1, { code: '01', reason: arrival.note, at, documents });
   await linkSubmission(transaction, arrival);
   const { actor, address } = arrival.sender ?? { actor: arrival.clientId };
   await addAudit(transaction, { at, actor, address, action: 'send', subject: traceId });

@@ -13,7 +13,6 @@ export interface RepeatRule {
 interface Claimant {
   clientId: string;
   traceId: string;
-  fingerprint: string;
   receivedAt: string;
 }
 
@@ -42,7 +41,8 @@ const takeKey = compiled(
 export async function claimRepeatKey(
   transaction: Database,
   rule: RepeatRule,
-  { clientId, traceId, fingerprint, receivedAt }: Claimant,
+  { clientId, traceId, receivedAt }: Claimant,
+  fingerprint: string,
 ): Promise<{ traceId: string; attachmentId: string; sameContent: boolean } | undefined> {
   const key = rule.key ? createHash('sha256').update(JSON.stringify(rule.key)).digest('hex') : fingerprint;
   const taken = await takeKey(transaction, clientId, key, fingerprint, traceId, receivedAt, rule.expiresAt ?? null);

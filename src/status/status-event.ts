@@ -1,5 +1,4 @@
 import { STATUSES, type StatusCode } from './codes.ts';
-import { compiled } from './compiled.ts';
 import { announce } from './events.ts';
 import type { Database } from './tables.ts';
 
@@ -9,9 +8,11 @@ interface Change {
   documents: readonly { code: StatusCode }[];
 }
 
-const selectOwner = compiled((database, traceId: string) =>
-  database.selectFrom('submissions').select('client_id').where('trace_id', '=', traceId),
-);
+/** A submission, and the client that hears of it. */
+export interface Owned {
+  traceId: string;
+  clientId: string;
+}
 
 function named(code: StatusCode): object {
   return { statusCode: code, statusMessage: STATUSES[code].message };
@@ -20,11 +21,10 @@ function named(code: StatusCode): object {
 /** Documents go by number, since a file name, a tracking id or a payer's reason can identify a patient. */
 export async function announceStatus(
   transaction: Database,
-  traceId: string,
+  { traceId, clientId }: Owned,
   sequence: number,
   { code, at, documents }: Change,
 ): Promise<void> {
-  const { client_id: clientId } = await selectOwner.one(transaction, traceId);
   await announce(transaction, clientId, {
     id: `${traceId}_${sequence}`,
     type: 'submission.status_changed',

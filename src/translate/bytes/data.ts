@@ -146,7 +146,18 @@ function joined(pieces: readonly (string | InMemory)[], size: number): Buffer {
 export async function collect(chunks: Chunks): Promise<Buffer> {
   const all: Buffer[] = [];
   for await (const chunk of chunks) all.push(chunk);
-  return all.length === 1 ? (all[0] as Buffer) : Buffer.concat(all);
+  return all.length === 1 ? (all[0] as Buffer) : (spanOf(all) ?? Buffer.concat(all));
+}
+
+/** Chunks that were cut from one buffer need no copy to be one again. */
+function spanOf([first, ...rest]: readonly Buffer[]): Buffer | undefined {
+  if (!first) return undefined;
+  let size = first.length;
+  for (const { buffer, byteOffset, length } of rest) {
+    if (buffer !== first.buffer || byteOffset !== first.byteOffset + size) return undefined;
+    size += length;
+  }
+  return Buffer.from(first.buffer, first.byteOffset, size);
 }
 
 /** The first `count` bytes, or all of them when there are fewer. */
