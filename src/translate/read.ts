@@ -9,7 +9,6 @@ import { excessOf, limitsOf, overLimit, type ReadLimits, shortList } from './lim
 import { type Item, openInput } from './open.ts';
 import type { Reading, ReadOptions } from './options.ts';
 import { error, type Problem, quote } from './problem.ts';
-import { readRequestResource } from './request/read.ts';
 import { readRequestTransaction, requestGuideOf } from './request/read-x12.ts';
 import type { Transaction } from './x12/envelopes.ts';
 import { readX12 } from './x12/read.ts';
@@ -90,7 +89,7 @@ async function* readItems(input: Source, options: ReadOptions, withRequests: boo
     else if (item.format === 'x12') yield* readX12(item.source, options, read277);
     else if (item.format === 'json') yield [await readRequest(item.value, files, isLast, options)];
     else if (item.value.resourceType === 'Task' && withRequests)
-      yield await readRequestResource(item.value, item.source, options);
+      yield await (await import('./request/read.ts')).readRequestResource(item.value, item.source, options);
     else if (item.value.resourceType === 'Parameters') yield [await readParameters(item.value, item.source, options)];
     else {
       const message = `The resourceType is ${quote(textOf(item.value.resourceType) ?? '')}, but $submit-attachment takes Parameters`;

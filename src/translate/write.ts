@@ -6,7 +6,7 @@ import type { Reading, ReadOptions, WriteOptions, Writing } from './options.ts';
 import { error } from './problem.ts';
 import { readBatches } from './read.ts';
 import type { AttachmentRequest } from './request/model.ts';
-import { type TaskOptions, writeTask } from './request/write-task.ts';
+import type { TaskOptions } from './request/write-task.ts';
 
 const MAX_CONTROL_NUMBER = 999_999_999;
 
@@ -47,7 +47,8 @@ export async function writeRequest(request: AttachmentRequest, options: WriteOpt
     return refused("This is a claim's promise, and only a payer's request can be written");
   if (to === 'x12') return (await import('./request/write-277.ts')).write277(request, options);
   if (to === 'json') return refused("Clearinghouse JSON has no form for a payer's request. Write it as x12 or fhir");
-  return cdex === '1.1.0' ? refused('A request Task is written only for CDex 2.1.0') : writeTask(request, options);
+  if (cdex === '1.1.0') return refused('A request Task is written only for CDex 2.1.0');
+  return (await import('./request/write-task.ts')).writeTask(request, options);
 }
 
 /** Reads and writes each submission or request of an input. The control number counts up from the one given. */

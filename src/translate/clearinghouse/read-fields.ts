@@ -4,7 +4,7 @@ import { lengthProblem } from '../mapping/length.ts';
 import { bind } from '../mapping/path.ts';
 import type { Kind } from '../model.ts';
 import { error, quote, warning } from '../problem.ts';
-import { fieldOf, type Member, requestShape } from './request-shape.ts';
+import { fieldOf, type Member, pathOf, requestShape } from './request-shape.ts';
 
 /** What reading a request found besides its fields. */
 export interface RequestOutline {
@@ -28,13 +28,13 @@ export function readFields(request: JsonObject, draft: Draft, root = ''): Reques
     for (const key of Object.keys(object)) {
       const value = object[key];
       if (isBlank(value)) continue;
-      const at = path ? `${path}.${key}` : key;
       const member = members.find((one) => one.key === key);
-      if (!member)
-        draft.problems.push(warning('unknown-field', unknownField(key, members), { path: root + at.slice(0, 200) }));
-      else if (member.field) readText(value, member, at, indices);
-      else if (member.isList) readList(value, member, at, indices);
-      else readObject(value, member.members, at, indices);
+      if (!member) {
+        const at = (path ? `${path}.${key}` : key).slice(0, 200);
+        draft.problems.push(warning('unknown-field', unknownField(key, members), { path: root + at }));
+      } else if (member.field) readText(value, member, pathOf(member, indices), indices);
+      else if (member.isList) readList(value, member, pathOf(member, indices), indices);
+      else readObject(value, member.members, pathOf(member, indices), indices);
     }
   }
 

@@ -8,7 +8,7 @@ import { applyRequests, remainderOf } from '../request/fill.ts';
 import { applyDefaults } from './defaults.ts';
 import type { FileMatcher } from './match-files.ts';
 import { type RequestOutline, readFields } from './read-fields.ts';
-import { fieldOf, type Member, requestShape } from './request-shape.ts';
+import { fieldOf, type Member, pathOf, requestShape } from './request-shape.ts';
 
 const LINES = 'claimInformation.serviceLines';
 
@@ -74,7 +74,7 @@ function readKind({ lines }: RequestOutline, draft: Draft): void {
 /** Reports each required field that neither the request nor the defaults gave. */
 function demand(members: Member[], indices: number[], outline: RequestOutline, draft: Draft): void {
   for (const member of members) {
-    const path = bind(member.isList ? member.path.slice(0, -2) : member.path, indices);
+    const path = pathOf(member, indices);
     const missing = (): number => draft.problems.push(error('missing-field', `${path} is required`, { path }));
     if (member.field) {
       if (member.required && !draft.has(bind(fieldOf(member, outline.hasDependent), indices))) missing();

@@ -1,3 +1,5 @@
+import { interned } from '../mapping/interned.ts';
+import { bind } from '../mapping/path.ts';
 import type { Tables } from '../mapping/schema.ts';
 import { table } from '../mapping/tables.ts';
 
@@ -7,6 +9,8 @@ type Row = Tables['clearinghouse'][number];
 export interface Member extends Row {
   key: string;
   isList: boolean;
+  /** Its path, but without the `[]` that ends a list's. */
+  name: string;
   members: Member[];
 }
 
@@ -21,12 +25,24 @@ export function requestShape(): Member[] {
 function membersOf(prefix: string): Member[] {
   return table('clearinghouse')
     .filter(({ path }) => path.startsWith(prefix) && !path.slice(prefix.length).includes('.'))
-    .map((row) => ({
-      ...row,
-      key: row.path.slice(prefix.length).replace('[]', ''),
-      isList: row.path.endsWith('[]'),
-      members: membersOf(`${row.path}.`),
+    .map(({ path, field, required, min, max, codes, kind }) => ({
+      // Every member gets every key, so that the loops over them see objects of one shape.
+      path,
+      field: field && interned(field),
+      required,
+      min,
+      max,
+      codes,
+      kind,
+      key: interned(path.slice(prefix.length).replace('[]', '')),
+      name: interned(path.replace(/\[\]$/, '')),
+      isList: path.endsWith('[]'),
+      members: membersOf(`${path}.`),
     }));
+}
+
+export function pathOf({ name }: Member, indices: number[]): string {
+  return bind(name, indices);
 }
 
 /** The subscriber is the patient, unless the request has a dependent. */

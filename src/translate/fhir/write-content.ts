@@ -1,5 +1,6 @@
+import type { DocumentReference } from 'fhir/r4.js';
 import { encodeBase64 } from '../bytes/base64.ts';
-import { type Chunks, type Data, measure } from '../bytes/data.ts';
+import { type Chunks, measure } from '../bytes/data.ts';
 import { contentTypeOf, FHIR_JSON, resourceTypeOf } from '../document.ts';
 import { parseJson } from '../json/read.ts';
 import { isObject } from '../json/value.ts';
@@ -10,14 +11,24 @@ import type { Document } from '../model.ts';
 import type { WriteOptions } from '../options.ts';
 import { describeDocument } from './document-reference.ts';
 
-/** The resource of a `Content` part: the document itself when it is FHIR, or else a resource around it. */
-export async function writeContent(
-  document: Document,
-  fields: Fields,
-  index: number,
+/** Whether the document may go into a `Content` part as it is. Then `asResource` tells for sure. */
+export function mayBeResource({ mediaType, fhirWrapper }: Document): boolean {
+  return mediaType === FHIR_JSON && !(fhirWrapper && isObject(parseJson(fhirWrapper)));
+}
+
+/** Only checked JSON may be spliced in. A DocumentReference or Binary is not, since a reader would open it. */
+export async function asResource(
+  { content }: Document,
   { layout = 'line' }: WriteOptions,
-): Promise<unknown> {
-  const { name, mediaType, content, fhirWrapper } = document;
+): Promise<JsonStream | undefined> {
+  const resourceType = await resourceTypeOf(content);
+  if (!resourceType || resourceType === 'DocumentReference' || resourceType === 'Binary') return undefined;
+  return new JsonStream(await measure(() => spliceable(content.open(), layout === 'line')), { quoted: false });
+}
+
+/** A resource around the document: the one that it came in, or else a DocumentReference. */
+export function wrapContent(document: Document, fields: Fields, index: number): object {
+  const { name, content, fhirWrapper } = document;
   const contentType = contentTypeOf(document);
   const data = new JsonStream(encodeBase64(content), { quoted: true });
 
@@ -26,14 +37,9 @@ export async function writeContent(
     Object.assign(getAt(wrapper, ['content', 0, 'attachment']) ?? wrapper, { contentType, data });
     return wrapper;
   }
-  // Only checked JSON may be spliced in. A DocumentReference or Binary is not, since a reader would open it.
-  const resourceType = mediaType === FHIR_JSON && (await resourceTypeOf(content));
-  if (resourceType && resourceType !== 'DocumentReference' && resourceType !== 'Binary') {
-    const resource: Data = await measure(() => spliceable(content.open(), layout === 'line'));
-    return new JsonStream(resource, { quoted: false });
-  }
-  const attachment = { contentType, title: name, size: content.size, hash: content.sha1, data };
-  return Object.assign(describeDocument(fields, index), { content: [{ attachment }] });
+  const resource: Partial<Record<keyof DocumentReference, unknown>> = describeDocument(fields, index);
+  resource.content = [{ attachment: { contentType, title: name, size: content.size, hash: content.sha1, data } }];
+  return resource;
 }
 
 /** Valid JSON without what precedes its brace, and if asked without its line breaks, which cannot be inside a string. */

@@ -10,7 +10,7 @@ import type { Output, WriteOptions, Writing } from '../options.ts';
 import { hasErrors, type Problem, warning } from '../problem.ts';
 import { serviceDateOf } from './service-date.ts';
 import { IDENTIFIER_TYPES, LOINC_SYSTEM, NPI_SYSTEM, REPORT_TYPE_SYSTEM, TRACKING_ID_TYPES } from './terms.ts';
-import { writeContent } from './write-content.ts';
+import { asResource, mayBeResource, wrapContent } from './write-content.ts';
 
 const TARGET = '$submit-attachment';
 const LINE_ITEM_LISTS = ['providerControlNumbers', 'lineItemControlNumbers'] as const;
@@ -36,8 +36,14 @@ export async function writeParameters(submission: Submission, options: WriteOpti
       ...parties,
     ];
     if (serviceDate) parameter.push({ name: 'ServiceDate', valueDateTime: serviceDate });
-    for (const index of indices)
-      parameter.push(await writeAttachment(submission.attachments[index] as Attachment, index, fields, options));
+    for (const index of indices) {
+      const attachment = submission.attachments[index] as Attachment;
+      const { document } = attachment;
+      const part = describeAttachment(attachment, index, fields);
+      const own = mayBeResource(document) ? await asResource(document, options) : undefined;
+      part.push({ name: 'Content', resource: own ?? wrapContent(document, fields, index) });
+      parameter.push({ name: 'Attachment', part });
+    }
     parameter.push({ name: 'Final', valueBoolean: submission.final && position === groups.size - 1 });
     const json = writeJson({ resourceType: 'Parameters', parameter }, { pretty: options.layout === 'pretty' });
     outputs.push(Object.assign(json, { mediaType: FHIR_JSON, attachments: indices }));
@@ -97,13 +103,13 @@ function writeParties(submission: Submission, fields: Fields, { cdex }: WriteOpt
     if (otherId && !npi) return parseJson(text) as Identifier;
     return [npi, practitionerNpi, otherId].map((value) => received(submission, name, value)).find(Boolean);
   };
-  const asNpi = (value: string | undefined): Identifier | undefined =>
-    value ? { system: NPI_SYSTEM, value } : undefined;
 
-  let [organization, practitioner] = [asReceived('OrganizationId'), asReceived('ProviderId')];
+  let organization = asReceived('OrganizationId');
+  let practitioner = asReceived('ProviderId');
   if (!organization && !practitioner) {
     const isPerson = !submission.provider.organizationName && submission.provider.lastName && !practitionerNpi;
-    [organization, practitioner] = isPerson ? [undefined, asNpi(npi)] : [asNpi(npi), asNpi(practitionerNpi)];
+    organization = isPerson ? undefined : asNpi(npi);
+    practitioner = asNpi(isPerson ? npi : practitionerNpi);
   }
   if (!organization && !practitioner) problems.push(fields.missing(['provider.npi'], TARGET));
   else if (cdex === '1.1.0' && !(organization && practitioner)) {
@@ -124,12 +130,12 @@ function writeParties(submission: Submission, fields: Fields, { cdex }: WriteOpt
   ].filter(({ valueIdentifier }) => valueIdentifier);
 }
 
-async function writeAttachment(
-  attachment: Attachment,
-  index: number,
-  fields: Fields,
-  options: WriteOptions,
-): Promise<object> {
+function asNpi(value: string | undefined): Identifier | undefined {
+  return value ? { system: NPI_SYSTEM, value } : undefined;
+}
+
+/** The parts that say what a document is, and what it is for. */
+function describeAttachment(attachment: Attachment, index: number, fields: Fields): object[] {
   const carry = (field: string): string | undefined => fields.carry(bind(field, [index]));
   const part: object[] = [];
   for (const list of LINE_ITEM_LISTS) {
@@ -148,6 +154,5 @@ async function writeAttachment(
   const made: CodeableConcept = { coding: coding.length > 0 ? coding : undefined, text };
   const valueCodeableConcept = attachment.fhirCode ? parseJson(attachment.fhirCode) : (made.coding || text) && made;
   if (valueCodeableConcept) part.push({ name: 'Code', valueCodeableConcept });
-  part.push({ name: 'Content', resource: await writeContent(attachment.document, fields, index, options) });
-  return { name: 'Attachment', part };
+  return part;
 }

@@ -18,7 +18,7 @@ interface Frame {
 interface Token {
   isString: boolean;
   start: number;
-  /** Absent when the token is skipped. */
+  /** What earlier chunks held of it. Absent when the token is skipped. */
   pieces?: Buffer[];
 }
 
@@ -78,7 +78,7 @@ export class JsonParser {
 
   end(): void {
     if (this.#stack.length > 0 || this.#token?.isString) this.#fail('it is cut off', this.#offset);
-    if (this.#token) this.#finishToken(this.#token, this.#offset);
+    if (this.#token) this.#finishToken(this.#token, Buffer.concat(this.#token.pieces ?? []).toString(), this.#offset);
   }
 
   get #wantsKey(): boolean {
@@ -133,12 +133,14 @@ export class JsonParser {
       const size = this.#offset + at - token.start;
       const { valueBytes } = this.#limits;
       if (size > valueBytes) this.#exceed('valueBytes', `has a value over ${valueBytes} bytes`, token.start);
-      token.pieces.push(chunk.subarray(from, at));
     }
-    if (at === chunk.length) return at;
-    if (token.isString) at++;
-    this.#finishToken(token, this.#offset + at);
-    return at;
+    if (at === chunk.length) {
+      token.pieces?.push(chunk.subarray(from));
+      return at;
+    }
+    const end = token.isString ? at + 1 : at;
+    this.#finishToken(token, token.pieces && textOf(token.pieces, chunk, from, at), this.#offset + end);
+    return end;
   }
 
   /** The index of the closing quote, or the chunk's length. */
@@ -156,9 +158,8 @@ export class JsonParser {
     return chunk.length;
   }
 
-  #finishToken({ isString, start, pieces }: Token, end: number): void {
+  #finishToken({ isString, start }: Token, raw: string | undefined, end: number): void {
     this.#token = undefined;
-    const raw = pieces && (pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces)).toString();
     if (!isString) {
       const word = raw ?? '';
       if (!WORDS.has(word) && !NUMBER.test(word)) this.#fail(`expected a value, but found ${quote(word)}`, start);
@@ -207,6 +208,11 @@ export class JsonParser {
     const path = steps.join('').replace(/^\./, '');
     return path && path.length <= 200 ? { path } : {};
   }
+}
+
+function textOf(earlier: Buffer[], chunk: Buffer, from: number, to: number): string {
+  if (earlier.length === 0) return chunk.toString(undefined, from, to);
+  return Buffer.concat([...earlier, chunk.subarray(from, to)]).toString();
 }
 
 /** Moves on by four bytes while none of them is a quote, a backslash or a control character. It leaves at least one. */

@@ -1,5 +1,7 @@
 const SHEET_BYTES = 64 * 1024;
-const [SPACE, QUOTE, BACKSLASH, TILDE] = [0x20, 0x22, 0x5c, 0x7e];
+const QUOTE = 0x22;
+/** The characters that stand for themselves in a JSON string, in one byte. */
+const IS_PLAIN = Uint8Array.from({ length: 128 }, (_, code) => Number(/[ !#-[\]-~]/.test(String.fromCharCode(code))));
 
 /**
  * Writes the tokens of JSON as UTF-8, in runs that are taken one after another.
@@ -48,7 +50,7 @@ export class Pen {
     sheet[at++] = QUOTE;
     for (let index = 0; index < length; index++) {
       const code = text.charCodeAt(index);
-      if (code < SPACE || code > TILDE || code === QUOTE || code === BACKSLASH) {
+      if (code > 0x7f || IS_PLAIN[code] === 0) {
         this.text(JSON.stringify(text));
         return;
       }

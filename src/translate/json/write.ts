@@ -52,7 +52,8 @@ function writeList(list: unknown[], indent: string, pieces: Data[]): void {
   const inner = indent && `${indent}  `;
   let count = 0;
   pen.byte(OPEN_LIST);
-  for (const item of list) {
+  for (let index = 0; index < list.length; index++) {
+    const item = list[index];
     if (item === undefined) continue;
     if (count++ > 0) pen.byte(COMMA);
     if (inner) pen.text(inner);

@@ -12,8 +12,10 @@ export function readElements(match: Match, component: string, draft: Draft): voi
   const { segment, slot, indices } = match;
   const layout = layoutOf(match, component);
 
+  let readWhole = 0;
   for (const rule of layout) {
     const value = elementValue(match, rule, component);
+    if (value !== '' && !rule.component) readWhole++;
     const demanded = rule.usage === 'required' || (rule.value !== undefined && !rule.with && !rule.unconfirmed);
     if ((value === '' && !demanded) || (value === rule.value && !rule.field)) continue;
     if (rule.accepts && (rule.accepts === 'any' || rule.accepts.includes(value))) continue;
@@ -35,7 +37,13 @@ export function readElements(match: Match, component: string, draft: Draft): voi
     const message = `The guide does not list ${segment.id}*${elementOf(segment, 1)} here. It is kept as it is`;
     draft.problems.push(warning('unknown-qualifier', message, match.place));
   }
-  warnOfUnread(match, layout, component, draft.problems);
+  if (readWhole < countFilled(segment.elements)) warnOfUnread(match, layout, component, draft.problems);
+}
+
+function countFilled(elements: string[]): number {
+  let count = 0;
+  for (const element of elements) if (element !== '') count++;
+  return count;
 }
 
 /** Written out key by key, since V8 is several times slower at a spread with an added key. */

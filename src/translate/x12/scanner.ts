@@ -65,10 +65,11 @@ export class Scanner {
     for (let count = 0; ; count++) {
       while (cursor.at < bytes.length && BETWEEN[bytes[cursor.at] as number]) cursor.at++;
       const { at } = cursor;
-      if (at === bytes.length || bytes[at] === LETTER_B || bytes[at] === LETTER_I) return count;
+      if (at === bytes.length || bytes[at] === LETTER_I) return count;
       const stop = indexIn(bytes, this.#terminator, at, bytes.length);
       if (stop === at || stop === bytes.length || stop - at > this.#segmentBytes) return count;
-      if (wanted.has(idUpTo(cursor, indexIn(bytes, this.#separator, at, stop)))) return count;
+      const id = idUpTo(cursor, indexIn(bytes, this.#separator, at, stop));
+      if (wanted.has(id) || (bytes[at] === LETTER_B && COUNT_ELEMENT.has(id))) return count;
       cursor.at = stop + 1;
     }
   }
