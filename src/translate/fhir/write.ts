@@ -36,14 +36,8 @@ export async function writeParameters(submission: Submission, options: WriteOpti
       ...parties,
     ];
     if (serviceDate) parameter.push({ name: 'ServiceDate', valueDateTime: serviceDate });
-    for (const index of indices) {
-      const attachment = submission.attachments[index] as Attachment;
-      const { document } = attachment;
-      const part = describeAttachment(attachment, index, fields);
-      const own = mayBeResource(document) ? await asResource(document, options) : undefined;
-      part.push({ name: 'Content', resource: own ?? wrapContent(document, fields, index) });
-      parameter.push({ name: 'Attachment', part });
-    }
+    for (const index of indices)
+      parameter.push(await writeAttachment(submission.attachments[index] as Attachment, index, fields, options));
     parameter.push({ name: 'Final', valueBoolean: submission.final && position === groups.size - 1 });
     const json = writeJson({ resourceType: 'Parameters', parameter }, { pretty: options.layout === 'pretty' });
     outputs.push(Object.assign(json, { mediaType: FHIR_JSON, attachments: indices }));
@@ -132,6 +126,19 @@ function writeParties(submission: Submission, fields: Fields, { cdex }: WriteOpt
 
 function asNpi(value: string | undefined): Identifier | undefined {
   return value ? { system: NPI_SYSTEM, value } : undefined;
+}
+
+async function writeAttachment(
+  attachment: Attachment,
+  index: number,
+  fields: Fields,
+  options: WriteOptions,
+): Promise<object> {
+  const { document } = attachment;
+  const part = describeAttachment(attachment, index, fields);
+  const own = mayBeResource(document) ? await asResource(document, options) : undefined;
+  part.push({ name: 'Content', resource: own ?? wrapContent(document, fields, index) });
+  return { name: 'Attachment', part };
 }
 
 /** The parts that say what a document is, and what it is for. */

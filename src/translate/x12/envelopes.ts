@@ -39,7 +39,7 @@ export interface Envelopes {
 /** A larger file is not held. It is scanned twice: for its envelopes alone, and then for its transactions. */
 const HELD_BYTES = 256 * 1024;
 
-/** A batch ends with the first transaction to end after this many segments. */
+/** A batch has the transactions that end within this many segments. */
 const BATCH_SEGMENTS = 500;
 
 /** The segments that the envelopes are checked by, or keep. */
@@ -89,6 +89,11 @@ class Walk {
   #lost = false;
   /** Set while the rest of a transaction goes by, being skimmed or over a limit. */
   #passing = false;
+  #segments = 0;
+  #transactions = 0;
+  #isOver = false;
+  /** The transactions that have ended since the last batch. */
+  readonly #finished: Transaction[] = [];
   readonly #limits: ReadLimits;
   readonly #checked: Interchange[];
   /** Set when the file as a whole is over a limit. */
@@ -103,39 +108,57 @@ class Walk {
   /** With `skims`, what is inside each transaction goes by unread. */
   async *through(source: Source, skims = false): AsyncGenerator<Transaction[]> {
     const scanner = new Scanner(source, this.#limits.segmentBytes);
-    let transactions = 0;
-    let batch: Transaction[] = [];
-    let batchEnd = BATCH_SEGMENTS;
     try {
-      for (let segments = 1; !this.excess; segments++) {
+      while (!this.#isOver) {
         try {
-          const next = scanner.next();
-          const segment = next instanceof Promise ? await next : next;
-          if (!segment) break;
-          if (segment.id === 'ST') transactions++;
-          const finished = this.#take(segment);
-          if (skims && this.#transaction) {
-            this.#passing = true;
-            segments += scanner.passOver(ENVELOPE_IDS);
-          }
-          if (finished) batch.push(finished);
-          if (finished && segments >= batchEnd) {
-            yield batch;
-            batch = [];
-            batchEnd = segments + BATCH_SEGMENTS;
-          }
+          await this.#takeSome(scanner, skims);
         } catch (thrown) {
           const problem = problemOf(thrown);
           this.#refuse(problem);
-          if (problem.code !== 'limit-exceeded') break;
+          if (problem.code === 'limit-exceeded') this.#count(1);
+          else this.#isOver = true;
         }
-        this.excess = excessOf(segments, transactions, this.#limits);
+        if (this.#finished.length > 0) yield this.#finished.splice(0);
       }
     } finally {
       await scanner.close();
     }
     const unfinished = this.#abandon('IEA', 'The file ends', source.size);
-    yield unfinished ? [...batch, unfinished] : batch;
+    if (unfinished) yield [unfinished];
+  }
+
+  /** Takes the segments of one batch, or as many as come before a wait. */
+  #takeSome(scanner: Scanner, skims: boolean): Promise<void> | undefined {
+    for (let taken = 0; taken < BATCH_SEGMENTS && !this.#isOver; taken++) {
+      const next = scanner.next();
+      if (next instanceof Promise) return this.#takeLate(next);
+      this.#takeNext(next);
+      if (!skims || !this.#transaction || this.#isOver) continue;
+      this.#passing = true;
+      this.#count(scanner.passOver(ENVELOPE_IDS));
+    }
+    return undefined;
+  }
+
+  async #takeLate(next: Promise<Segment | undefined>): Promise<void> {
+    this.#takeNext(await next);
+  }
+
+  #takeNext(segment: Segment | undefined): void {
+    if (!segment) {
+      this.#isOver = true;
+      return;
+    }
+    if (segment.id === 'ST') this.#transactions++;
+    const finished = this.#take(segment);
+    if (finished) this.#finished.push(finished);
+    this.#count(1);
+  }
+
+  #count(segments: number): void {
+    this.#segments += segments;
+    this.excess = excessOf(this.#segments, this.#transactions, this.#limits);
+    if (this.excess) this.#isOver = true;
   }
 
   #refuse(problem: Problem): void {

@@ -23,6 +23,10 @@ interface Frame {
   segment: Segment;
   start: number;
   declared: number | undefined;
+  cursor: Cursor;
+  source: Source;
+  punctuation: Punctuation;
+  ends: KnownEnds;
 }
 
 /** Takes a payload by its count, from the cursor on, and leaves the cursor after the terminator. */
@@ -35,21 +39,26 @@ export function framePayload(
 ): Segment | Promise<Segment> {
   const count = elementOf(segment, segment.elements.length);
   const declared = /^\d{1,15}$/.test(count) ? Number(count) : undefined;
-  const start = cursor.offset;
-  const mend = (following: string): Promise<Segment> =>
-    findEnd({ segment, start, declared }, following, cursor, source, punctuation, ends).then(() => segment);
-  if (declared === undefined || start + declared >= source.size) return mend('');
+  const frame: Frame = { segment, start: cursor.offset, declared, cursor, source, punctuation, ends };
+  if (declared === undefined || frame.start + declared >= source.size) return mend(frame, '');
+  return cursor.skip(declared, LOOKAHEAD_BYTES)?.then(() => take(frame)) ?? take(frame);
+}
 
-  const take = (): Segment | Promise<Segment> => {
-    const { terminator, element } = punctuation;
-    const following = cursor.peek(LOOKAHEAD_BYTES);
-    if (!following.startsWith(terminator) || !followsPayload(following.slice(terminator.length), element))
-      return mend(following);
-    cursor.at += terminator.length;
-    segment.payload = { source: cursor.slice(start, start + declared), filter: filterOf(segment) };
-    return segment;
-  };
-  return cursor.skip(declared, LOOKAHEAD_BYTES)?.then(take) ?? take();
+/** Takes the payload whose count has brought the cursor here, if this is its end. */
+function take(frame: Frame): Segment | Promise<Segment> {
+  const { segment, start, cursor } = frame;
+  const { terminator, element } = frame.punctuation;
+  const following = cursor.peek(LOOKAHEAD_BYTES);
+  if (!following.startsWith(terminator) || !followsPayload(following.slice(terminator.length), element))
+    return mend(frame, following);
+  segment.payload = { source: cursor.slice(start, cursor.offset), filter: filterOf(segment) };
+  cursor.at += terminator.length;
+  return segment;
+}
+
+async function mend(frame: Frame, following: string): Promise<Segment> {
+  await findEnd(frame, following);
+  return frame.segment;
 }
 
 /**
@@ -69,13 +78,10 @@ function filterOf({ elements }: Segment): string | undefined {
  * `following` is the text at which the count ends.
  */
 async function findEnd(
-  { segment, start, declared }: Frame,
+  { segment, start, declared, cursor, source, punctuation, ends }: Frame,
   following: string,
-  cursor: Cursor,
-  source: Source,
-  { terminator, element }: Punctuation,
-  ends: KnownEnds,
 ): Promise<void> {
+  const { terminator, element } = punctuation;
   const countElement = segment.elements.length;
   const count = elementOf(segment, countElement);
   const filter = filterOf(segment);

@@ -32,9 +32,9 @@ export function splitElements(cursor: Cursor, from: number, end: number, separat
       const byte = bytes[at] as number;
       if (byte < SPACE || byte > TILDE) isPlain = false;
     }
-    if (at === start) elements.push('');
-    else if (isPlain && bytes[start] !== SPACE && bytes[at - 1] !== SPACE) elements.push(cursor.textAt(start, at));
-    else elements.push(clean(cursor.textAt(start, at)));
+    const text = at === start ? '' : cursor.textAt(start, at);
+    const isClean = at === start || (isPlain && bytes[start] !== SPACE && bytes[at - 1] !== SPACE);
+    elements.push(isClean ? text : clean(text));
   }
   return elements;
 }
