@@ -73,9 +73,7 @@ export async function translateCommand(input: string, options: TranslateOptions)
     }
 
     try {
-      await (file === undefined
-        ? pipeline(batched(output()), process.stdout, { end: false })
-        : save(file, batched(output())));
+      await (file === undefined ? pipeline(batched(output()), process.stdout, { end: false }) : save(file, output()));
     } catch (thrown) {
       if (file !== undefined) await folder?.takeBack();
       if (!(thrown instanceof Refused)) throw thrown;
@@ -90,6 +88,6 @@ async function save(path: string, chunks: AsyncIterable<Buffer>): Promise<void> 
   // A device or a pipe must be written to, not replaced.
   const replaceable = !existing || existing.isFile();
   await atPath('write', path, () =>
-    replaceable ? writeWhole(path, chunks) : pipeline(chunks, createWriteStream(path)),
+    replaceable ? writeWhole(path, chunks) : pipeline(batched(chunks), createWriteStream(path)),
   );
 }

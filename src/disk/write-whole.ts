@@ -7,6 +7,9 @@ import { oldFiles, UUID } from './old-files.ts';
 /** A large file is synced in steps, since a commit to the database waits behind whatever the disk has in hand. */
 const SYNC_BYTES = 4 * 1024 * 1024;
 
+/** Chunks are gathered until they are worth a system call. */
+const WRITE_BYTES = 256 * 1024;
+
 /**
  * Writes a file that is either whole or absent: under a hidden temporary name first, then renamed.
  * With `durable`, the bytes and the new name are on the disk before it returns.
@@ -28,28 +31,37 @@ export async function writeWhole(path: string, chunks: Chunks, { durable = false
   if (durable) await syncFolder(dirname(path));
 }
 
-/** Each chunk is written while the next one is made. */
+/** Each batch of chunks is written while the next one is made. */
 async function fill(file: FileHandle, chunks: Chunks, durable: boolean): Promise<void> {
   let unsynced = 0;
-  async function append(chunk: Buffer): Promise<void> {
-    for (let at = 0; at < chunk.length; ) at += (await file.write(chunk, at)).bytesWritten;
-    unsynced += chunk.length;
+  async function append(batch: Buffer[], size: number): Promise<void> {
+    let { bytesWritten } = await file.writev(batch);
+    while (bytesWritten < size) bytesWritten += (await file.write(Buffer.concat(batch), bytesWritten)).bytesWritten;
+    unsynced += size;
     if (!durable || unsynced < SYNC_BYTES) return;
     await file.datasync();
     unsynced = 0;
   }
 
+  let batch: Buffer[] = [];
+  let size = 0;
   let writing: Promise<void> | undefined;
   try {
     for await (const chunk of chunks) {
+      batch.push(chunk);
+      size += chunk.length;
+      if (size < WRITE_BYTES) continue;
       await writing;
-      writing = append(chunk);
+      writing = append(batch, size);
       // A failure is thrown when the write is awaited, and must not count as unhandled until then.
       writing.catch(() => {});
+      batch = [];
+      size = 0;
     }
   } finally {
     await writing;
   }
+  if (size > 0) await append(batch, size);
   if (durable) await file.sync();
 }
 

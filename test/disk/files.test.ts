@@ -43,6 +43,13 @@ describe('files that are read ahead and written behind', () => {
     expect(readFileSync(path).equals(BYTES)).to.equal(true);
   });
 
+  it('writes thousands of small chunks, and none at all', async () => {
+    await writeWhole(path, chunked(BYTES, [50]).open());
+    expect(readFileSync(path).equals(BYTES)).to.equal(true);
+    await writeWhole(path, []);
+    expect(readFileSync(path)).to.have.length(0);
+  });
+
   it('leaves nothing when the stream fails during a write', async () => {
     function* failing() {
       yield BYTES;

@@ -23,7 +23,6 @@ export interface Content extends Data {
 export type Spool = (chunks: Chunks) => Promise<Source>;
 
 const CHUNK_BYTES = 64 * 1024;
-const BATCH_BYTES = 256 * 1024;
 
 /** Bytes, or Latin-1 text that stands for them. A call into a Buffer costs more than the work on a short text. */
 type Held = Buffer | string;
@@ -198,7 +197,7 @@ export async function* batched(chunks: Chunks): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) {
     held.push(chunk);
     size += chunk.length;
-    if (size < BATCH_BYTES) continue;
+    if (size < CHUNK_BYTES) continue;
     yield await collect(held);
     held = [];
     size = 0;

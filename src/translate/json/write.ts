@@ -75,7 +75,8 @@ function writeObject(object: Record<string, unknown>, indent: string, pieces: Da
     pen.quoted(key);
     pen.byte(COLON);
     if (inner) pen.byte(SPACE);
-    writeValue(member, inner, pieces);
+    if (typeof member === 'string') pen.quoted(member);
+    else writeValue(member, inner, pieces);
   }
   if (indent && count > 0) pen.text(indent);
   pen.byte(CLOSE_OBJECT);

@@ -19,12 +19,13 @@ export class Nest {
     let depth = 0;
     while (depth < last && depth < this.#depth && steps[depth] === this.#steps[depth]) depth++;
     this.#steps = steps;
-    for (; ; depth++) {
+    for (let isEmpty = false; ; depth++) {
       this.#depth = depth;
       const step = steps[depth] as Step;
       const container = this.#way[depth];
       if (typeof container !== 'object' || Array.isArray(container) === (typeof step === 'string')) return false;
-      let member = memberAt(container as object, step);
+      let member: unknown = isEmpty ? undefined : memberAt(container as object, step);
+      isEmpty = member === undefined && typeof step !== 'object';
       if (member === undefined) {
         member = typeof step === 'object' ? copy(step) : depth === last ? value : emptyFor(steps[depth + 1]);
         this.#add(container as object, step, member);

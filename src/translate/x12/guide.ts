@@ -39,6 +39,8 @@ export interface ElementRule extends Omit<ElementDefinition, 'codes'> {
   name: string;
   /** Whether its fixed value tells this layout from the slot's others. */
   tells: boolean;
+  /** Whether it may not be empty. */
+  demanded: boolean;
   element: number;
   component?: number;
   /** Each code that is allowed, with the model value that it stands for. */
@@ -133,6 +135,7 @@ function toRule(
     element,
     component,
     tells,
+    demanded: usage === 'required' || (value !== undefined && !whole.with && !unconfirmed),
     field: field && interned(field),
     value,
     usage,

@@ -16,8 +16,7 @@ export function readElements(match: Match, component: string, draft: Draft): voi
   for (const rule of layout) {
     const value = elementValue(match, rule, component);
     if (value !== '' && !rule.component) readWhole++;
-    const demanded = rule.usage === 'required' || (rule.value !== undefined && !rule.with && !rule.unconfirmed);
-    if ((value === '' && !demanded) || (value === rule.value && !rule.field)) continue;
+    if ((value === '' && !rule.demanded) || (value === rule.value && !rule.field)) continue;
     if (rule.accepts && (rule.accepts === 'any' || rule.accepts.includes(value))) continue;
     if (rule.with && !hasValueAt(rule.with, layout, match, component)) continue;
 

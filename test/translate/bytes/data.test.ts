@@ -1,7 +1,16 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { expect } from 'chai';
 import { encodeBase64, measureBase64 } from '../../../src/translate/bytes/base64.ts';
-import { bufferSource, collect, concat, head, isAtHand, slice } from '../../../src/translate/bytes/data.ts';
+import {
+  bufferSource,
+  collect,
+  concat,
+  head,
+  headText,
+  isAtHand,
+  latin1Source,
+  slice,
+} from '../../../src/translate/bytes/data.ts';
 import { chunked } from '../../support/translation.ts';
 
 const CHUNK = 64 * 1024;
@@ -22,6 +31,26 @@ describe('data in memory', () => {
       }
     });
   }
+
+  it('gives the same bytes when it is held as text', async () => {
+    const bytes = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
+    for (const source of [latin1Source(bytes.toString('latin1')), bufferSource(bytes), chunked(bytes, [7])]) {
+      expect(await collect(slice(source, 100, 250).open(20))).to.eql(bytes.subarray(120, 250));
+      expect(await headText(slice(source, 253), 2)).to.equal('ýþ');
+      expect(await headText(slice(source, 253), 9)).to.equal('ýþÿ');
+    }
+  });
+
+  it('refuses the base64 that Node would pass over, and takes any white space', async () => {
+    const sizeOf = (text) =>
+      measureBase64(latin1Source(text)).then(
+        ({ size }) => size,
+        ({ problem }) => problem.code,
+      );
+    for (const text of ['QU*JD', 'QU-_', 'QUJDé', 'Q=UJD', 'QUJDQ']) expect(await sizeOf(text)).to.equal('bad-base64');
+    for (const text of ['QUJDRA==', 'QUJD\r\nRA==\r\n', ' QUJD\tRA', 'QUJDRB=='])
+      expect(await sizeOf(text)).to.equal(4);
+  });
 
   it('is worked on in one piece only up to the size of a chunk', () => {
     expect([CHUNK, CHUNK + 1].map((size) => isAtHand(bufferSource(Buffer.alloc(size))))).to.eql([true, false]);

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { collect } from '../../../src/translate/index.ts';
-import { chunked, codesOf, readAll, sampleBytes } from '../../support/translation.ts';
+import { collect, read, translate } from '../../../src/translate/index.ts';
+import { chunked, codesOf, MOMENT, readAll, sampleBytes, sourceOf } from '../../support/translation.ts';
 
 const HELD_BYTES = 256 * 1024;
 const SAMPLE = sampleBytes('solicited.edi').toString('latin1');
@@ -27,6 +27,14 @@ describe('an X12 file that is too large to hold', () => {
     }
   });
 
+  it('counts the segments that it passes over', async () => {
+    // ISA, GS, GE and IEA, and 19 segments in each transaction.
+    const segments = 4 + 450 * 19;
+    expect(await readAll(interchangeOf(450), { limits: { segmentsInInput: segments } })).to.have.length(450);
+    const refused = await readAll(interchangeOf(450), { limits: { segmentsInInput: segments - 1 } });
+    expect(refused.map(codesOf)).to.eql([['limit-exceeded']]);
+  });
+
   for (const size of [HELD_BYTES, HELD_BYTES + 1]) {
     it(`sets each trailer's fault against just its own transactions, at ${size} bytes`, async () => {
       const faulty = [
@@ -44,10 +52,46 @@ describe('an X12 file that is too large to hold', () => {
       ]);
     });
 
+    it(`finds an envelope that starts inside a transaction, at ${size} bytes`, async () => {
+      const cut = SAMPLE.slice(0, SAMPLE.indexOf('N3*'));
+      const readings = await readAll((cut + SAMPLE.replaceAll('*', '|')).padEnd(size));
+      expect(readings.map((reading) => codesOf(reading).filter((code) => code === 'missing-trailer').length)).to.eql([
+        3, 0,
+      ]);
+    });
+
     it(`keeps the elements of a TA1, at ${size} bytes`, async () => {
       const text = `${SAMPLE.slice(0, SAMPLE.indexOf('GS*'))}TA1*000000007*260401*1030*A*000~IEA*0*000000104~`;
       const [{ origin }] = await readAll(text.padEnd(size));
       expect(origin.acknowledgments[0].elements).to.eql(['000000007', '260401', '1030', 'A', '000']);
     });
   }
+});
+
+describe('the small transactions of one file', () => {
+  it('come in order, and only those that are written take a control number', async () => {
+    const input = interchangeOf(60).replace('TRN*2*R1~', 'TRN*2~');
+    const found = [];
+    for await (const { outputs } of translate(sourceOf(input), { ...MOMENT, to: 'x12', controlNumber: 999_999_998 })) {
+      const text = outputs[0] ? `${await collect(outputs[0].open())}` : '';
+      found.push([/TRN\*2\*(\w+)/.exec(text)?.[1], /IEA\*1\*0*(\d+)/.exec(text)?.[1]]);
+    }
+    const later = Array.from({ length: 57 }, (_, index) => [`R${index + 3}`, `${index + 1}`]);
+    expect(found).to.eql([['R0', '999999998'], [undefined, undefined], ['R2', '999999999'], ...later]);
+  });
+
+  it('look for their request only once the one before has been taken', async () => {
+    const events = [];
+    const findRequest = async () => void events.push('find');
+    for await (const _ of read(sourceOf(interchangeOf(3)), { findRequest })) events.push('take');
+    expect(events.join(' ')).to.match(/^((find )+take ?){3}$/);
+  });
+
+  it('avoid the file names that the ones before have taken', async () => {
+    const names = [];
+    const isNameTaken = (name) => names.includes(name);
+    for await (const { files } of translate(sourceOf(interchangeOf(3)), { ...MOMENT, to: 'json', isNameTaken }))
+      names.push(files[0].name);
+    expect(names).to.eql(['progress-note.txt', 'progress-note-2.txt', 'progress-note-3.txt']);
+  });
 });
