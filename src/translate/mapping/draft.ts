@@ -109,7 +109,7 @@ export class Draft {
     const own: { attachments: Attachment[] } = { attachments: [] };
     const hasGaps = this.#nest(claimWide, own);
     if (hasGaps) closeGaps(claimWide);
-    const submission = Object.assign(claimWide, remainder, taken) as Submission;
+    const submission = Object.assign(claimWide as object, remainder, taken) as Submission;
     submission.attachments = [];
     attachments.forEach((documents, index) => {
       const line = own.attachments[index] as Attachment;
@@ -161,15 +161,6 @@ export class Draft {
   }
 }
 
-function emptyFields(): { kind: string } {
-  const fields = {
-    kind: 'unsolicited',
-    transmission: {},
-    payer: {},
-    submitter: {},
-    provider: {},
-    patient: {},
-    claim: {},
-  };
-  return fields;
+function emptyFields(): { kind: string } & Record<string, unknown> {
+  return { kind: 'unsolicited', transmission: {}, payer: {}, submitter: {}, provider: {}, patient: {}, claim: {} };
 }

@@ -19,6 +19,7 @@ export class Nest {
     let depth = 0;
     while (depth < last && depth < this.#depth && steps[depth] === this.#steps[depth]) depth++;
     this.#steps = steps;
+    // There is nothing to look for in a container that was just made.
     for (let isEmpty = false; ; depth++) {
       this.#depth = depth;
       const step = steps[depth] as Step;
