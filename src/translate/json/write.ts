@@ -52,7 +52,8 @@ function writeList(list: unknown[], indent: string, pieces: Data[]): void {
   const inner = indent && `${indent}  `;
   let count = 0;
   pen.byte(OPEN_LIST);
-  for (const item of list) {
+  for (let index = 0; index < list.length; index++) {
+    const item = list[index];
     if (item === undefined) continue;
     if (count++ > 0) pen.byte(COMMA);
     if (inner) pen.text(inner);
@@ -74,7 +75,8 @@ function writeObject(object: Record<string, unknown>, indent: string, pieces: Da
     pen.quoted(key);
     pen.byte(COLON);
     if (inner) pen.byte(SPACE);
-    writeValue(member, inner, pieces);
+    if (typeof member === 'string') pen.quoted(member);
+    else writeValue(member, inner, pieces);
   }
   if (indent && count > 0) pen.text(indent);
   pen.byte(CLOSE_OBJECT);
