@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
@@ -32,7 +34,7 @@ async function openTransaction(database, text: string) {
   return { end, committed };
 }
 
-describe("SQLite's two connections", () => {
+describe("SQLite's connections", () => {
   afterEach(cleanUp);
 
   it('reads during a transaction, and sees its rows only once it has committed', async () => {
@@ -90,6 +92,29 @@ describe("SQLite's two connections", () => {
     expect(await failureOf(sql`select json(text) from notes`.execute(database))).to.include('malformed');
     await add(database, 'later');
     expect(await notes(database)).to.eql(['not JSON', 'later']);
+  });
+
+  it('copies the log beside heavy commits, keeps it from growing without end, and loses nothing', async () => {
+    const { database, path } = await freshDatabase();
+    await sql`create table documents (bytes blob)`.execute(database);
+    const document = randomBytes(1_000_000);
+    const store = () =>
+      database
+        .transaction()
+        .execute((transaction) => sql`insert into documents values (${document})`.execute(transaction));
+    await store();
+    // Any write outside a transaction waits for the copy. The log is far from full, so SQLite would have made none.
+    await add(database, 'copied');
+    expect(statSync(path).size).to.be.above(document.length);
+
+    await Promise.all(Array.from({ length: 199 }, store));
+    expect(statSync(`${path}-wal`).size).to.be.below(150_000_000);
+    await store();
+    await sql`pragma wal_checkpoint(truncate)`.execute(database);
+    expect(statSync(`${path}-wal`).size).to.equal(0);
+    expect((await sql`pragma integrity_check`.execute(database)).rows).to.eql([{ integrity_check: 'ok' }]);
+    const { rows } = await sql`select count(*) as whole from documents where bytes = ${document}`.execute(database);
+    expect(rows).to.eql([{ whole: 201 }]);
   });
 
   it('closes only after the transaction under way', async () => {

@@ -21,20 +21,28 @@ interface Prepared {
 export class Connection {
   readonly #native: Sqlite.Database;
   readonly #statements = new Map<string, Prepared>();
-  #hasBegun = false;
+  #storedBytes = 0;
 
   constructor(path: string, pragmas: string) {
     this.#native = openPrivately(path);
     this.#native.exec(pragmas);
   }
 
+  get inTransaction(): boolean {
+    return this.#native.inTransaction;
+  }
+
+  /** The size of the BLOBs that the transaction has written. */
+  get storedBytes(): number {
+    return this.#storedBytes;
+  }
+
   run<Row>({ sql, parameters }: CompiledQuery): QueryResult<Row> {
-    // Some failures, such as a full disk, end a transaction. What follows must not then be stored by itself.
-    if (this.#hasBegun && !this.#native.inTransaction)
-      throw new Error('The transaction was ended by an earlier failure');
     const { statement, givesRows } = this.#prepare(sql);
     if (givesRows) return { rows: statement.all(parameters) as Row[] };
-    return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) };
+    const { changes } = statement.run(parameters);
+    if (changes > 0) for (const value of parameters) if (value instanceof Uint8Array) this.#storedBytes += value.length;
+    return { rows: [], numAffectedRows: BigInt(changes) };
   }
 
   /**
@@ -43,21 +51,16 @@ export class Connection {
    */
   begin(): void {
     this.#native.exec('begin immediate');
-    this.#hasBegun = true;
+    this.#storedBytes = 0;
   }
 
-  /**
-   * Writing the log, syncing it and checkpointing are most of a transaction's time, so they go to one of libsql's
-   * threads. Its two classes wrap the same handle, and only the asynchronous one's `exec` is wanted here.
-   */
-  commit(): Promise<void> {
-    this.#hasBegun = false;
-    return AsyncSqlite.prototype.exec.call(this.#native, 'commit');
+  /** Runs statements on one of libsql's threads. Its two classes wrap the same handle, so the method can be borrowed. */
+  runAside(statements: string): Promise<void> {
+    return AsyncSqlite.prototype.exec.call(this.#native, statements);
   }
 
   rollBack(): void {
-    this.#hasBegun = false;
-    if (this.#native.inTransaction) this.#native.exec('rollback');
+    if (this.inTransaction) this.#native.exec('rollback');
   }
 
   close(): void {

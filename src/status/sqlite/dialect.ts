@@ -8,20 +8,23 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely';
+import { Checkpoints } from './checkpoints.ts';
 import type { Connection } from './connection.ts';
 
 const READS = /^\s*(select|with)\b/i;
 
-/** A database's two connections. Reads outside a transaction have their own, so they never wait for a commit. */
+/** A database's connections. Reads outside a transaction have their own, so they never wait for a commit. */
 class Connections {
   readonly writer: Connection;
+  readonly checkpoints: Checkpoints;
   readonly #openReader: () => Connection;
   #reader: Connection | undefined;
   #lastTurn: Promise<void> = Promise.resolve();
 
-  constructor(writer: Connection, openReader: () => Connection) {
+  constructor(writer: Connection, openAnother: () => Connection) {
     this.writer = writer;
-    this.#openReader = openReader;
+    this.checkpoints = new Checkpoints(openAnother);
+    this.#openReader = openAnother;
   }
 
   read<Row>(query: CompiledQuery): QueryResult<Row> {
@@ -45,6 +48,7 @@ class Connections {
 
   async close(): Promise<void> {
     const endTurn = await this.takeTurn();
+    await this.checkpoints.close();
     this.#closeReader();
     this.writer.close();
     endTurn();
@@ -60,19 +64,29 @@ class Connections {
 class Session implements DatabaseConnection {
   readonly #connections: Connections;
   #endTurn: (() => void) | undefined;
+  #hasBegun = false;
 
   constructor(connections: Connections) {
     this.#connections = connections;
   }
 
-  async writer(): Promise<Connection> {
+  async begin(): Promise<void> {
     this.#endTurn ??= await this.#connections.takeTurn();
-    return this.#connections.writer;
+    this.#connections.writer.begin();
+    this.#hasBegun = true;
   }
 
   async executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
-    if (this.#endTurn) return this.#connections.writer.run(query);
-    return READS.test(query.sql) ? this.#connections.read(query) : (await this.writer()).run(query);
+    const { writer, checkpoints } = this.#connections;
+    if (this.#hasBegun) {
+      // Some failures, such as a full disk, end a transaction. What follows must not then be stored by itself.
+      if (!writer.inTransaction) throw new Error('The transaction was ended by an earlier failure');
+      return writer.run(query);
+    }
+    if (READS.test(query.sql)) return this.#connections.read(query);
+    this.#endTurn ??= await this.#connections.takeTurn();
+    await checkpoints.settle();
+    return writer.run(query);
   }
 
   async *streamQuery<Row>(query: CompiledQuery): AsyncIterableIterator<QueryResult<Row>> {
@@ -84,13 +98,14 @@ class Session implements DatabaseConnection {
   }
 }
 
-export function sqliteDialect(writer: Connection, openReader: () => Connection): Dialect {
-  const connections = new Connections(writer, openReader);
+/** Commits run off the main thread, since writing the log and syncing it are most of a transaction's time. */
+export function sqliteDialect(writer: Connection, openAnother: () => Connection): Dialect {
+  const connections = new Connections(writer, openAnother);
   const driver: Driver = {
     async init() {},
     acquireConnection: async () => new Session(connections),
-    beginTransaction: async (session: Session) => (await session.writer()).begin(),
-    commitTransaction: () => writer.commit(),
+    beginTransaction: (session: Session) => session.begin(),
+    commitTransaction: () => connections.checkpoints.commit(writer),
     rollbackTransaction: async () => writer.rollBack(),
     releaseConnection: async (session: Session) => session.release(),
     destroy: () => connections.close(),

@@ -8,20 +8,19 @@ import { sqliteDialect } from './dialect.ts';
 /** With the journal `delete`, the database is a single file between writes, and a read must not overlap a commit. */
 export function openSqlite(path: string, journal: 'wal' | 'delete' = 'wal'): Database {
   // Small documents are in the database. Larger pages (in a new file only) take fewer writes for each, and with a
-  // larger cache and log they do not push the indexes out, or force a checkpoint, every few commits.
+  // larger cache they do not push the indexes out every few commits.
   const writer = new Connection(
     path,
     `pragma busy_timeout = 5000;
-    pragma page_size = 16384;
+    pragma page_size = 8192;
     pragma cache_size = -32768;
     pragma journal_mode = ${journal};
-    pragma wal_autocheckpoint = 2000;
     pragma synchronous = full;
     pragma foreign_keys = on;
     pragma secure_delete = on;`,
   );
-  const openReader = (): Connection => new Connection(path, 'pragma busy_timeout = 5000; pragma query_only = on');
-  return new Kysely<Tables>({ dialect: sqliteDialect(writer, openReader) });
+  const openAnother = (): Connection => new Connection(path, 'pragma busy_timeout = 5000; pragma synchronous = full');
+  return new Kysely<Tables>({ dialect: sqliteDialect(writer, openAnother) });
 }
 
 /** SQLite waits for a lock by blocking the whole process. From here on, waiting is left to the group commit. */
