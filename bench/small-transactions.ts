@@ -31,7 +31,7 @@ export const smallTransactions: Benchmark = async (folder) => {
       parser: [fromRoot('bench/baselines/node-x12.cjs'), input, String(COUNT)],
       splitter: [fromRoot('bench/baselines/node-x12-edi.mjs'), input, String(COUNT)],
     },
-    3,
+    11,
   );
   const trackingIds = readFileSync(output, 'utf8')
     .trimEnd()

@@ -1,6 +1,6 @@
 import assert from 'node:assert';
 import { once } from 'node:events';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
@@ -10,10 +10,11 @@ import { type Body, CONNECTIONS, type Server, sandbox, UPLOADS, uploader, withSe
 
 const COUNT = 10_000;
 const WARM_UP = 1000;
+const TURN = 2000;
 const LONGEST_DRAIN_MS = 300_000;
 
-/** Uploads a second, over all the connections. */
-async function uploadRate(
+/** How long the uploads take, over all the connections. */
+async function uploadSeconds(
   server: Server,
   bodyOf: (number: number) => Body,
   from: number,
@@ -25,7 +26,7 @@ async function uploadRate(
     while (next < from + count) await server.call(UPLOADS, bodyOf(next++));
   };
   await Promise.all(Array.from({ length: CONNECTIONS }, sender));
-  return count / ((performance.now() - start) / 1000);
+  return (performance.now() - start) / 1000;
 }
 
 /** A CDex payer that notes each tracking id whose document is intact. While it is held, it does not answer. */
@@ -68,30 +69,41 @@ async function startPayer(document: Buffer) {
 export const uploads: Benchmark = async (folder) => {
   const document = documentOf(100_000);
   const bodyOf = uploader('unsolicited.json', 'note.pdf', document);
-  const bare = await withServer([fromRoot('bench/baselines/bare-upload.mjs'), join(folder, 'bare')], async (server) => {
-    await uploadRate(server, bodyOf, 0, WARM_UP);
-    return uploadRate(server, bodyOf, WARM_UP, COUNT);
-  });
-  // Its files are still waiting to be written, and the gateway's first sync would pay for them.
-  rmSync(join(folder, 'bare'), { recursive: true });
-
+  const bareFolder = join(folder, 'bare');
   const payer = await startPayer(document);
   const config = join(folder, 'settings.json');
   writeFileSync(
     config,
     JSON.stringify({ payers: [{ id: '9496', channel: { type: 'cdex', url: payer.url, timeoutSeconds: 600 } }] }),
   );
-  const { queued, drained, together } = await withServer(
+
+  async function measure(gateway: Server, bareServer: Server) {
+    async function bareSeconds(count: number): Promise<number> {
+      const seconds = await uploadSeconds(bareServer, bodyOf, 0, count);
+      // Its files are still waiting to be written, and the gateway's next sync would pay for them.
+      for (const name of readdirSync(bareFolder)) rmSync(join(bareFolder, name));
+      return seconds;
+    }
+    await bareSeconds(WARM_UP);
+    await uploadSeconds(gateway, bodyOf, 0, WARM_UP);
+    await payer.drain(WARM_UP);
+
+    // The two take turns, so that a slow moment falls on both alike.
+    payer.hold();
+    const seconds = { bare: 0, queued: 0 };
+    for (let sent = 0; sent < COUNT; sent += TURN) {
+      seconds.bare += await bareSeconds(TURN);
+      seconds.queued += await uploadSeconds(gateway, bodyOf, WARM_UP + sent, TURN);
+    }
+    const drained = COUNT / (await payer.drain(WARM_UP + COUNT));
+    const sending = await uploadSeconds(gateway, bodyOf, WARM_UP + COUNT, COUNT / 2);
+    const together = COUNT / 2 / (sending + (await payer.drain(WARM_UP + COUNT * 1.5)));
+    return { bare: COUNT / seconds.bare, queued: COUNT / seconds.queued, drained, together };
+  }
+  const { bare, queued, drained, together } = await withServer(
     sandbox(join(folder, 'data'), '--config', config),
-    async (gateway) => {
-      await uploadRate(gateway, bodyOf, 0, WARM_UP);
-      await payer.drain(WARM_UP);
-      payer.hold();
-      const queued = await uploadRate(gateway, bodyOf, WARM_UP, COUNT);
-      const drained = COUNT / (await payer.drain(WARM_UP + COUNT));
-      const uploadSeconds = COUNT / 2 / (await uploadRate(gateway, bodyOf, WARM_UP + COUNT, COUNT / 2));
-      return { queued, drained, together: COUNT / 2 / (uploadSeconds + (await payer.drain(WARM_UP + COUNT * 1.5))) };
-    },
+    (gateway) =>
+      withServer([fromRoot('bench/baselines/bare-upload.mjs'), bareFolder], (other) => measure(gateway, other)),
   ).finally(payer.close);
 
   const rate = (own: number, other: number): string => `${(own / other).toFixed(2)}× (${own.toFixed(0)} a second)`;
