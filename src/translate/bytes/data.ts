@@ -32,12 +32,19 @@ class InMemory implements Source {
   readonly size: number;
   /** An own property that needs no `this`: callers pass it on alone, and spread it into objects of their own. */
   readonly open: Source['open'];
+  readonly #open: Source['open'];
   readonly #held: Held | (() => Held);
 
   constructor(size: number, held: Held | (() => Held)) {
     this.size = size;
-    this.open = (start = 0, end = size) => inChunks(this, start, Math.min(end, size));
+    this.#open = (start = 0, end = size) => inChunks(this, start, Math.min(end, size));
+    this.open = this.#open;
     this.#held = held;
+  }
+
+  /** Unlike `instanceof`, this says no to a caller's clone or proxy, and to data whose `open` was replaced. */
+  static is(data: Pick<Data, 'open'>): data is InMemory {
+    return #open in data && data.open === data.#open;
   }
 
   bytes(): Buffer {
@@ -78,7 +85,7 @@ export function latin1Source(text: string): Source {
 
 /** Whether data is in memory, and small enough to be worked on in one piece. Any other data streams. */
 export function isAtHand(data: Pick<Data, 'open'>): data is InMemory {
-  return data instanceof InMemory && data.size <= CHUNK_BYTES;
+  return InMemory.is(data) && data.size <= CHUNK_BYTES;
 }
 
 export function bufferSource(bytes: Uint8Array | string): Source {
@@ -94,7 +101,7 @@ function asBuffer(bytes: Uint8Array | string): Buffer {
 export const memorySpool: Spool = async (chunks) => bufferSource(await collect(chunks));
 
 export function slice(source: Source, from: number, to = source.size): Source {
-  if (source instanceof InMemory) return source.part(from, to);
+  if (InMemory.is(source)) return source.part(from, to);
   return {
     size: to - from,
     open: (start = 0, end = to - from) => source.open(from + start, Math.min(from + end, to)),
@@ -161,7 +168,7 @@ function spanOf([first, ...rest]: readonly Buffer[]): Buffer | undefined {
 
 /** The first `count` bytes, or all of them when there are fewer. */
 export async function head(data: Pick<Data, 'open'>, count: number): Promise<Buffer> {
-  if (data instanceof InMemory) return data.size > count ? data.bytes().subarray(0, count) : data.bytes();
+  if (InMemory.is(data)) return data.size > count ? data.bytes().subarray(0, count) : data.bytes();
   const all: Buffer[] = [];
   let size = 0;
   for await (const chunk of data.open()) {
@@ -174,7 +181,7 @@ export async function head(data: Pick<Data, 'open'>, count: number): Promise<Buf
 
 /** As `head`, but as Latin-1 text. It gives a promise only when it must read. */
 export function headText(data: Pick<Data, 'open'>, count: number): string | Promise<string> {
-  return data instanceof InMemory ? data.text(count) : head(data, count).then((bytes) => bytes.toString('latin1'));
+  return InMemory.is(data) ? data.text(count) : head(data, count).then((bytes) => bytes.toString('latin1'));
 }
 
 /**

@@ -65,6 +65,16 @@ describe('data in memory', () => {
     expect(`${await head(copy, 3)} ${await collect(concat([copy]).open())}`).to.equal('new new');
   });
 
+  it('is read by its open when it is a deep clone or a proxy, or its open was replaced', async () => {
+    const source = bufferSource('abc');
+    const clone = Object.assign(Object.create(Object.getPrototypeOf(source)), source);
+    const replaced = Object.assign(bufferSource('old'), { open: source.open });
+    for (const data of [clone, new Proxy(source, {}), replaced]) {
+      expect(`${await head(data, 3)} ${await headText(data, 3)}`).to.equal('abc abc');
+      expect(`${await collect(concat([slice(data, 1), encodeBase64(data)]).open())}`).to.equal('bcYWJj');
+    }
+  });
+
   it("does not open a caller's data before it is read", () => {
     const data = { size: 1, open: () => expect.fail('opened') };
     concat(['a', encodeBase64(data)]).open();
