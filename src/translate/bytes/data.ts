@@ -64,7 +64,10 @@ class InMemory implements Source {
   }
 
   #get(): Held {
-    return typeof this.#held === 'function' ? this.#held() : this.#held;
+    const held = typeof this.#held === 'function' ? this.#held() : this.#held;
+    // A caller can transfer or shrink its buffer, and `joined` would then give out memory that was never filled.
+    if (held.length !== this.size) throw new Error('A document changed its size while it was in use');
+    return held;
   }
 }
 

@@ -79,4 +79,11 @@ describe('data in memory', () => {
     const data = { size: 1, open: () => expect.fail('opened') };
     concat(['a', encodeBase64(data)]).open();
   });
+
+  it('fails when the buffer behind it has been given away', async () => {
+    const bytes = new Uint8Array(300);
+    const whole = concat(['"', encodeBase64(bufferSource(bytes)), '"']);
+    structuredClone(bytes, { transfer: [bytes.buffer] });
+    expect((await collect(whole.open()).catch((thrown) => thrown)).message).to.include('changed its size');
+  });
 });
