@@ -1,3 +1,5 @@
+import { markAsUntransferable } from 'node:worker_threads';
+
 const SHEET_BYTES = 64 * 1024;
 const QUOTE = 0x22;
 /** The characters that stand for themselves in a JSON string, in one byte. */
@@ -68,6 +70,8 @@ export class Pen {
   /** Moves the run at hand to a new sheet, with room for `count` more. */
   #turn(count: number): void {
     const sheet = Buffer.allocUnsafe(Math.max(SHEET_BYTES, (this.#at - this.#start + count) * 2));
+    // Like Node's own pool: a caller that sends one run to a worker must not take the other runs with it.
+    markAsUntransferable(sheet.buffer);
     this.#at = this.#sheet.copy(sheet, 0, this.#start, this.#at);
     this.#start = 0;
     this.#sheet = sheet;

@@ -95,3 +95,18 @@ describe('streamed JSON', () => {
     expect(codesOf(await readOne('['.repeat(100_000)))).to.eql(['limit-exceeded']);
   });
 });
+
+describe('JSON documents that share memory', () => {
+  it('outlast a transfer of one of them', async () => {
+    const [first, second] = ['first', 'second'].map((text) => writeJson(text, { pretty: false }));
+    const bytes = await collect(first.open());
+    try {
+      structuredClone(bytes, { transfer: [bytes.buffer] });
+    } catch (thrown) {
+      // Node 20 copies what cannot be transferred, and later versions refuse it.
+      expect(thrown.name).to.equal('DataCloneError');
+    }
+    expect(`${await collect(second.open())}`).to.equal('"second"\n');
+    expect(jsonText('third')).to.equal('"third"');
+  });
+});
