@@ -104,7 +104,7 @@ export function looksLikeText(latin1: string): boolean {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: control characters are what it looks for
   if (text === '' || /[\x00-\x08\x0e-\x19\x1c-\x1f\x7f]/.test(text)) return false;
   // Only the last character may be cut off.
-  if ((marked && utf16Of(start)) || isUtf8(start) || !/\uFFFD./s.test(start.toString())) return true;
+  if ((marked && utf16Of(start)) || !/\uFFFD./s.test(start.toString())) return true;
   // Western text in a legacy code page is mostly ASCII. Random bytes are not.
   return text.replace(/[^\x80-\xff]/g, '').length * 4 <= text.length;
 }

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { bufferSource, collect, memorySpool } from '../../../src/translate/bytes/data.ts';
-import { asUtf8 } from '../../../src/translate/bytes/text.ts';
+import { asUtf8, looksLikeText } from '../../../src/translate/bytes/text.ts';
 import { openInput } from '../../../src/translate/open.ts';
 
 const bytes = (latin1: string) => Buffer.from(latin1, 'latin1');
@@ -29,5 +29,15 @@ describe('text that is not all UTF-8', () => {
   it('is read as Windows-1252 when nothing speaks against it', async () => {
     const source = await asUtf8(bufferSource(bytes('JOS\xc9\x92S Concei\xe7\xe3o \x93Mu\xf1oz\x94')), memorySpool);
     expect(`${await collect(source.open())}`).to.equal('JOSÉ’S Conceição “Muñoz”');
+  });
+});
+
+describe('the start of a document', () => {
+  const isText = (text: string) => looksLikeText(Buffer.from(text).toString('latin1'));
+
+  it('is judged by its share of ASCII once it has a replacement character', () => {
+    expect(isText('Колено заживает')).to.equal(true);
+    expect(isText('Колено \uFFFD заживает')).to.equal(false);
+    expect(isText('The knee \uFFFD is healing')).to.equal(true);
   });
 });
