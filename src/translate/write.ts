@@ -7,6 +7,7 @@ import { error } from './problem.ts';
 import { readBatches } from './read.ts';
 import type { AttachmentRequest } from './request/model.ts';
 import type { TaskOptions } from './request/write-task.ts';
+import { sideBySide } from './side-by-side.ts';
 
 const MAX_CONTROL_NUMBER = 999_999_999;
 
@@ -65,7 +66,7 @@ export async function* translate(
   for await (const batch of readBatches(input, options, true)) {
     // The caller may take a name for one submission's file, which the next must then avoid.
     if (options.isNameTaken) for (const reading of batch) yield await numbered(reading);
-    else for (const translation of await Promise.all(batch.map(numbered))) yield translation;
+    else for await (const translations of sideBySide(batch, numbered)) for (const one of translations) yield one;
   }
 }
 

@@ -8,6 +8,7 @@ import type { Document, Envelope } from '../model.ts';
 import type { Reading, ReadOptions } from '../options.ts';
 import { error, type Place, type Problem, problemOf, quote, warning } from '../problem.ts';
 import { applyRequests, remainderOf } from '../request/fill.ts';
+import { sideBySide } from '../side-by-side.ts';
 import type { Transaction } from './envelopes.ts';
 import { attachmentGuides, findGuide, type Guide } from './guide.ts';
 import { type Match, matchSegments } from './match-segments.ts';
@@ -35,7 +36,8 @@ export async function* readX12(
     // What is stored for one submission can change what is found for the next, so those must take turns.
     const groups = !options.findRequest && batch.every(isSmall) ? [batch] : batch.map((one) => [one]);
     // Side by side, they take each step together, while its code is in the processor's cache.
-    for (const group of groups) yield (await Promise.all(group.map(read))).flat();
+    for (const group of groups)
+      for await (const readings of sideBySide<Transaction, Reading | Reading[]>(group, read)) yield readings.flat();
   }
 
   for (const origin of file.interchanges) {

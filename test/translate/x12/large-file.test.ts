@@ -94,4 +94,20 @@ describe('the small transactions of one file', () => {
       names.push(files[0].name);
     expect(names).to.eql(['progress-note.txt', 'progress-note-2.txt', 'progress-note-3.txt']);
   });
+
+  for (const name of ['solicited.edi', 'request.edi']) {
+    it(`are given up to the one for which a callback throws, in ${name}`, async () => {
+      const one = sampleBytes(name).toString('latin1');
+      const input = one + one + one.replace(/PI\*949\d/, 'PI*9498') + one;
+      const payerName = (id) => (id === '9498' ? expect.fail('broken') : undefined);
+      const given = [];
+      async function takeAll(text) {
+        for await (const result of translate(sourceOf(text), { ...MOMENT, to: 'fhir', payerName })) given.push(result);
+        return given.splice(0).length;
+      }
+      const due = await takeAll(one + one);
+      expect((await takeAll(input).catch((thrown) => thrown)).message).to.equal('broken');
+      expect(given).to.have.length(due);
+    });
+  }
 });
