@@ -15,13 +15,16 @@ export interface Inspection extends Reading {
 /** Reads an input, and lists its values: by loop and element for X12, and by field for the others. */
 export async function* inspect(input: Source, options: ReadOptions = {}): AsyncGenerator<Inspection> {
   const outlines = outlineX12(input, options);
-  for await (const reading of readAny(input, options)) {
-    const { controlNumber, sequence } = reading;
-    // A transaction with several requests is outlined with the first.
-    const rows = controlNumber === undefined ? outlineFields(reading) : sequence ? [] : (await outlines.next()).value;
-    yield { ...reading, rows: rows ?? [] };
+  try {
+    for await (const reading of readAny(input, options)) {
+      const { controlNumber, sequence } = reading;
+      // A transaction with several requests is outlined with the first.
+      const rows = controlNumber === undefined ? outlineFields(reading) : sequence ? [] : (await outlines.next()).value;
+      yield { ...reading, rows: rows ?? [] };
+    }
+  } finally {
+    await outlines.return(undefined);
   }
-  await outlines.return(undefined);
 }
 
 async function* outlineX12(input: Source, options: ReadOptions): AsyncGenerator<OutlineRow[], undefined> {

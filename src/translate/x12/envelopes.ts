@@ -118,13 +118,15 @@ class Walk {
           if (problem.code === 'limit-exceeded') this.#count(1);
           else this.#isOver = true;
         }
-        if (this.#finished.length > 0) yield this.#finished.splice(0);
+        // The last batch waits until the source is closed, for the caller that takes one reading and no more.
+        if (this.#finished.length > 0 && !this.#isOver) yield this.#finished.splice(0);
       }
     } finally {
       await scanner.close();
     }
     const unfinished = this.#abandon('IEA', 'The file ends', source.size);
-    if (unfinished) yield [unfinished];
+    if (unfinished) this.#finished.push(unfinished);
+    if (this.#finished.length > 0) yield this.#finished.splice(0);
   }
 
   /** Takes the segments of one batch, or as many as come before a wait. */

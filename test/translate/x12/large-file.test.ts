@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { collect, read, translate } from '../../../src/translate/index.ts';
+import { collect, inspect, read, translate } from '../../../src/translate/index.ts';
 import { chunked, codesOf, MOMENT, readAll, sampleBytes, sourceOf } from '../../support/translation.ts';
 
 const HELD_BYTES = 256 * 1024;
@@ -13,7 +13,39 @@ function interchangeOf(count: number): string {
   return SAMPLE.slice(0, start) + all.join('') + SAMPLE.slice(end).replace('GE*1', `GE*${count}`);
 }
 
+/** A source that knows how many of its streams are open. */
+function watched(text: string) {
+  const { size, open } = sourceOf(text);
+  const source = {
+    size,
+    streams: 0,
+    async *open(start, end) {
+      source.streams++;
+      try {
+        yield* open(start, end);
+      } finally {
+        source.streams--;
+      }
+    },
+  };
+  return source;
+}
+
 describe('an X12 file that is too large to hold', () => {
+  it('is closed by the time its only transaction is given', async () => {
+    const source = watched(SAMPLE.replace(/BIN\*[^~]*/, `BIN*${HELD_BYTES}*${'%PDF-'.padEnd(HELD_BYTES)}`));
+    const { value } = await read(source).next();
+    expect([codesOf(value), source.streams]).to.eql([[], 0]);
+  });
+
+  it('is closed when a loop over it is left early', async () => {
+    for (const open of [read, inspect, (source) => translate(source, { ...MOMENT, to: 'fhir' })]) {
+      const source = watched(interchangeOf(450));
+      for await (const _ of open(source)) break;
+      expect(source.streams).to.equal(0);
+    }
+  });
+
   it('gives every transaction and document, wherever the chunks break', async () => {
     const bytes = Buffer.from(interchangeOf(450), 'latin1');
     expect(bytes.length).to.be.above(HELD_BYTES);
