@@ -13,6 +13,7 @@ const WRITE_BYTES = 256 * 1024;
 /**
  * Writes a file that is either whole or absent: under a hidden temporary name first, then renamed.
  * With `durable`, the bytes and the new name are on the disk before it returns.
+ * Chunks are kept until their batch is written, so the stream must not reuse a buffer.
  */
 export async function writeWhole(path: string, chunks: Chunks, { durable = false, mode = 0o600 } = {}): Promise<void> {
   const temporary = join(dirname(path), `.${randomUUID()}.tmp`);
@@ -36,6 +37,7 @@ async function fill(file: FileHandle, chunks: Chunks, durable: boolean): Promise
   let unsynced = 0;
   async function append(batch: Buffer[], size: number): Promise<void> {
     let { bytesWritten } = await file.writev(batch);
+    // A disk that fills takes a part without complaint. Only the write of the rest says why.
     while (bytesWritten < size) bytesWritten += (await file.write(Buffer.concat(batch), bytesWritten)).bytesWritten;
     unsynced += size;
     if (!durable || unsynced < SYNC_BYTES) return;

@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { mock } from 'node:test';
 import { expect } from 'chai';
 import { fileSource } from '../../src/disk/file-source.ts';
 import { writeWhole } from '../../src/disk/write-whole.ts';
@@ -57,5 +59,39 @@ describe('files that are read ahead and written behind', () => {
     }
     expect((await writeWhole(path, failing()).catch((thrown) => thrown)).message).to.equal('broken');
     expect(readdirSync(folder)).to.eql([]);
+  });
+
+  describe('on a disk that takes part of each write', () => {
+    let room: number;
+    beforeEach(async () => {
+      const handle = await open(import.meta.filename);
+      await handle.close();
+      const methods = Object.getPrototypeOf(handle);
+      const { write } = methods;
+      async function writeSome(bytes, offset = 0) {
+        if (room === 0) throw new Error('full');
+        const length = Math.min(bytes.length - offset, 70_001, room);
+        room -= length;
+        return write.call(this, bytes, offset, length);
+      }
+      mock.method(methods, 'write', writeSome);
+      mock.method(methods, 'writev', function (buffers) {
+        return writeSome.call(this, Buffer.concat(buffers));
+      });
+    });
+    afterEach(() => mock.restoreAll());
+
+    it('writes the rest', async () => {
+      room = BYTES.length;
+      await writeWhole(path, chunked(BYTES, [50_000]).open());
+      expect(readFileSync(path).equals(BYTES)).to.equal(true);
+    });
+
+    it('fails and leaves nothing when the disk fills, in the first batch or the last', async () => {
+      for (room of [100, BYTES.length - 1]) {
+        const thrown = await writeWhole(path, chunked(BYTES, [50_000]).open()).catch((cause) => cause);
+        expect([thrown?.message, readdirSync(folder)]).to.eql(['full', []]);
+      }
+    });
   });
 });
