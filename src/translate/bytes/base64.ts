@@ -102,13 +102,14 @@ export async function* decodeBase64(chunks: Chunks, { padded = false } = {}): As
 }
 
 /** The content that base64 data stands for. */
-export async function measureBase64(data: Pick<Data, 'open'>, { padded = false } = {}): Promise<Content> {
-  if (!isAtHand(data)) return measure(() => decodeBase64(data.open(), { padded }));
-  const text = data.text();
-  const whole = Buffer.from(text, 'base64');
-  // What Node would encode in just this way is sound, and that is nearly all base64.
-  if (whole.toString('base64') === text.replace(/[\r\n]+/g, '')) return bufferContent(whole);
-  return measure(() => decodeBase64(data.open(), { padded }));
+export async function measureBase64(data: Pick<Data, 'open'>): Promise<Content> {
+  if (isAtHand(data)) {
+    const text = data.text();
+    const whole = Buffer.from(text, 'base64');
+    // What Node would encode in just this way is sound, and that is nearly all base64.
+    if (whole.toString('base64') === text.replace(/[\r\n]+/g, '')) return bufferContent(whole);
+  }
+  return measure(() => decodeBase64(data.open()));
 }
 
 const LINE_CHARACTERS = 76;

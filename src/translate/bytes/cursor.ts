@@ -1,7 +1,7 @@
 import { latin1Source, type Source, slice } from './data.ts';
 
 const TEXT_BYTES = 16 * 1024;
-/** No longer than a segment may be, so that keeping a part costs no more than keeping a segment. */
+/** No longer than a segment may be by default, so that keeping a part costs no more than keeping a segment. */
 const COPIED_BYTES = 8 * 1024;
 
 /** A position in a source, with a window of the bytes just ahead of it. */
@@ -65,7 +65,7 @@ export class Cursor {
     return undefined;
   }
 
-  /** A part of the source. A short one is kept as text: a view would keep the whole window alive. */
+  /** A part of the source. A short one is cut from the text, which keeps that stretch alive but not the whole window. */
   slice(start: number, end: number): Source {
     const base = this.#base;
     if (end - start > COPIED_BYTES || start < base || end > base + this.bytes.length)

@@ -8,7 +8,12 @@ const loaded = new Map<string, unknown>();
 
 /** A file of mappings/, loaded on first use. */
 export function table<Name extends keyof Tables>(name: Name): Tables[Name] {
-  return (loaded.get(name) ?? loaded.set(name, load(`./${name}.json`)).get(name)) as Tables[Name];
+  let found = loaded.get(name);
+  if (found === undefined) {
+    found = load(`./${name}.json`);
+    loaded.set(name, found);
+  }
+  return found as Tables[Name];
 }
 
 export function guideDefinition(id: string): GuideDefinition | undefined {

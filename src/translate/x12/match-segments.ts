@@ -3,6 +3,9 @@ import { error, type Place, type Problem, quote } from '../problem.ts';
 import { type Block, isSlot, type Slot } from './guide.ts';
 import { elementOf, type Segment } from './segment.ts';
 
+/** Worse than any rank that `findMember` gives. */
+const NO_RANK = 4;
+
 /** A segment in its place in the guide. */
 export interface Match {
   segment: Segment;
@@ -153,7 +156,7 @@ function findMember({ starts, startedBy }: Block, current: number, segment: Segm
   if (!namesakes) return -1;
   const { loop } = starts[current] as Slot;
   let best = -1;
-  let bestRank = 4;
+  let bestRank = NO_RANK;
   for (const index of namesakes) {
     const slot = starts[index] as Slot;
     if (!isQualified(slot, segment) || (slot.others && slot.loop !== loop)) continue;
