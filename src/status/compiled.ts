@@ -1,4 +1,4 @@
-import type { Compilable, CompiledQuery, DialectAdapter, Insertable } from 'kysely';
+import type { Compilable, CompiledQuery, DialectAdapter, Insertable, QueryResult } from 'kysely';
 import { isPostgres } from './dialects.ts';
 import type { Database, Tables } from './tables.ts';
 
@@ -8,6 +8,8 @@ interface Statement<Values extends Value[], Row> {
   (database: Database, ...values: Values): Promise<Row[]>;
   /** The first row, which must be there. */
   one(database: Database, ...values: Values): Promise<Row>;
+  /** Whether it changed any row. */
+  changes(database: Database, ...values: Values): Promise<boolean>;
 }
 
 /** Stands for a statement's argument while it is compiled. */
@@ -26,27 +28,29 @@ export function compiled<Values extends Value[], Row>(
   build: (database: Database, ...values: Values) => Compilable<Row>,
 ): Statement<Values, Row> {
   const queries = new WeakMap<DialectAdapter, CompiledQuery<Row>>();
-  async function all(database: Database, ...values: Values): Promise<Row[]> {
+  function execute(database: Database, values: Values): Promise<QueryResult<Row>> {
     const executor = database.getExecutor();
-    const { adapter, plugins } = executor;
     // A plugin, such as the one that encrypts, has to see the real values.
-    if (plugins.length > 0) return (await database.executeQuery(build(database, ...values))).rows;
-    let query = queries.get(adapter);
-    if (!query) {
-      query = build(database, ...(values.map((_, index) => new Slot(index)) as unknown as Values)).compile();
-      queries.set(adapter, query);
+    if (executor.plugins.length > 0) return database.executeQuery(build(database, ...values));
+    let known = queries.get(executor.adapter);
+    if (!known) {
+      known = build(database, ...(values.map((_, index) => new Slot(index)) as unknown as Values)).compile();
+      queries.set(executor.adapter, known);
     }
-    const parameters = query.parameters.map((given) => (given instanceof Slot ? values[given.index] : given));
-    return (
-      await executor.executeQuery<Row>({ query: query.query, queryId: query.queryId, sql: query.sql, parameters })
-    ).rows;
+    const { query, queryId, sql } = known;
+    const parameters = known.parameters.map((given) => (given instanceof Slot ? values[given.index] : given));
+    return executor.provideConnection((connection) => connection.executeQuery({ query, queryId, sql, parameters }));
   }
+  const all = async (database: Database, ...values: Values): Promise<Row[]> => (await execute(database, values)).rows;
   async function one(database: Database, ...values: Values): Promise<Row> {
-    const [row] = await all(database, ...values);
+    const [row] = (await execute(database, values)).rows;
     if (!row) throw new Error('A row that must be in the store is not');
     return row;
   }
-  return Object.assign(all, { one });
+  async function changes(database: Database, ...values: Values): Promise<boolean> {
+    return Boolean((await execute(database, values)).numAffectedRows);
+  }
+  return Object.assign(all, { one, changes });
 }
 
 /** By table, an insert for each list of columns that has been met. */

@@ -32,8 +32,7 @@ const takeKey = compiled(
       .values({ client_id: clientId, key, ...holder })
       .onConflict((conflict) =>
         conflict.columns(['client_id', 'key']).doUpdateSet(holder).where('repeat_keys.expires_at', '<=', now),
-      )
-      .returning('key');
+      );
   },
 );
 
@@ -45,8 +44,16 @@ export async function claimRepeatKey(
   fingerprint: string,
 ): Promise<{ traceId: string; attachmentId: string; sameContent: boolean } | undefined> {
   const key = rule.key ? createHash('sha256').update(JSON.stringify(rule.key)).digest('hex') : fingerprint;
-  const taken = await takeKey(transaction, clientId, key, fingerprint, traceId, receivedAt, rule.expiresAt ?? null);
-  if (taken.length > 0) return undefined;
+  const taken = await takeKey.changes(
+    transaction,
+    clientId,
+    key,
+    fingerprint,
+    traceId,
+    receivedAt,
+    rule.expiresAt ?? null,
+  );
+  if (taken) return undefined;
 
   const earlier = await transaction
     .selectFrom('repeat_keys')
