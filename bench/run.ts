@@ -7,6 +7,7 @@ import { largeDocument } from './large-document.ts';
 import type { Benchmark } from './measure.ts';
 import { scannedPacket } from './packet.ts';
 import { polling } from './polling.ts';
+import { onPostgres } from './postgres.ts';
 import { searches } from './searches.ts';
 import { smallTransactions } from './small-transactions.ts';
 import { uploads } from './uploads.ts';
@@ -15,6 +16,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   large: largeDocument,
   small: smallTransactions,
   uploads,
+  postgres: onPostgres,
   polling,
   searches,
   packet: scannedPacket,

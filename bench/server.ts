@@ -29,9 +29,17 @@ export interface Server {
   peakMegabytes(): number;
 }
 
-export async function withServer<Result>(args: string[], use: (server: Server) => Promise<Result>): Promise<Result> {
+export async function withServer<Result>(
+  args: string[],
+  use: (server: Server) => Promise<Result>,
+  env: NodeJS.ProcessEnv = {},
+): Promise<Result> {
   if (!existsSync('/proc/self/status')) throw new Error('This benchmark reads memory from /proc, so it needs Linux');
-  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'ignore'], timeout: LONGEST_MS });
+  const child = spawn(process.execPath, args, {
+    stdio: ['ignore', 'pipe', 'ignore'],
+    timeout: LONGEST_MS,
+    env: { ...process.env, ...env },
+  });
   const ended = once(child, 'exit');
   let pool: Pool | undefined;
   try {
@@ -87,6 +95,22 @@ export function uploader(sample: string, name: string, document: Buffer): (numbe
 
 export async function upload(server: Server, body: Body): Promise<string> {
   return JSON.parse(await server.call(UPLOADS, body)).attachmentId.split('_')[0];
+}
+
+/** How long the uploads take, over all the connections. */
+export async function uploadSeconds(
+  server: Server,
+  bodyOf: (number: number) => Body,
+  from: number,
+  count: number,
+): Promise<number> {
+  const start = performance.now();
+  let next = from;
+  const sender = async (): Promise<void> => {
+    while (next < from + count) await server.call(UPLOADS, bodyOf(next++));
+  };
+  await Promise.all(Array.from({ length: CONNECTIONS }, sender));
+  return (performance.now() - start) / 1000;
 }
 
 /** The milliseconds of each status call, with a short pause between them, for as long as `more` says. */

@@ -17,14 +17,14 @@ function program(name: string) {
 const OWNER = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
 
 /** A real server of the tests' own, which listens only on a socket in its folder. It is stopped when the process ends. */
-export function startPostgres() {
+export function startPostgres({ synced = false } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'staple-pg-'));
   if (OWNER) chownSync(folder, OWNER.uid, OWNER.gid);
   const run = (name: string, ...words: string[]) =>
     execFileSync(program(name), words, { ...OWNER, cwd: folder, encoding: 'utf8', stdio: 'pipe' });
   const data = join(folder, 'data');
-  // No test crashes the machine itself, so nothing needs to wait for the disk.
-  const options = `-k ${folder} -c listen_addresses= -c fsync=off -c max_connections=200`;
+  // No test crashes the machine itself, so only a benchmark needs to wait for the disk.
+  const options = `-k ${folder} -c listen_addresses= -c fsync=${synced} -c max_connections=200`;
   const control = (...words: string[]) => run('pg_ctl', '-D', data, '-l', join(folder, 'log'), '-o', options, ...words);
   const urlOf = (name: string) => `postgres://staple@localhost/${name}?host=${folder}`;
   const query = (url: string, text: string) => run('psql', '-XAtq', '-v', 'ON_ERROR_STOP=1', url, '-c', text).trim();
