@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { isLocked } from './sqlite/locked.ts';
 import type { Database } from './tables.ts';
 import { Unavailable } from './unavailable.ts';
 
@@ -20,10 +21,6 @@ const LARGEST_GROUP = 128;
 /** How long a change waits while another process holds the database, and how often it tries. */
 const LOCK_PATIENCE_MS = 2000;
 const LOCK_RETRY_MS = 10;
-
-function isLocked(cause: unknown): boolean {
-  return /^SQLITE_BUSY/.test((cause as { code?: string } | undefined)?.code ?? '');
-}
 
 /** Changes that arrive together share one transaction, and so one wait for the disk. */
 export function groupCommit(

@@ -10,6 +10,7 @@ import {
 } from 'kysely';
 import { Checkpoints } from './checkpoints.ts';
 import type { Connection } from './connection.ts';
+import { isLocked } from './locked.ts';
 
 const READS = /^\s*(select|with)\b/i;
 
@@ -32,8 +33,8 @@ class Connections {
     try {
       return this.#reader.run(query);
     } catch (cause) {
-      // libsql may leave the statement in progress, and then later reads would see no later commits.
-      this.#closeReader();
+      // libsql leaves a statement that met a lock in progress, and later reads would then see no later commits.
+      if (isLocked(cause)) this.#closeReader();
       throw cause;
     }
   }
