@@ -1,3 +1,4 @@
+import { type FileHandle, open } from 'node:fs/promises';
 import type { Connection } from './connection.ts';
 
 /** At this size, a commit copies what remains of the log into the database, so that the log can start again. */
@@ -14,13 +15,16 @@ const HEAVY_BYTES = 512 * 1024;
  * nothing else may copy it from the start of that heavy commit until the other connection has finished.
  */
 export class Checkpoints {
-  readonly #open: () => Connection;
+  readonly #path: string;
+  readonly #connect: () => Connection;
   #connection: Connection | undefined;
+  #file: FileHandle | undefined;
   #copying: Promise<void> | undefined;
   #wasHandedOff = false;
 
-  constructor(open: () => Connection) {
-    this.#open = open;
+  constructor(path: string, connect: () => Connection) {
+    this.#path = path;
+    this.#connect = connect;
   }
 
   /** Commits the writer's transaction. */
@@ -40,15 +44,19 @@ export class Checkpoints {
     await this.#copying;
   }
 
+  /** Comes last, since closing any descriptor of a file drops this process's locks on it. */
   async close(): Promise<void> {
-    await this.settle();
     this.#connection?.close();
+    await this.#file?.close();
   }
 
   async #copy(): Promise<void> {
     try {
-      this.#connection ??= this.#open();
+      this.#connection ??= this.#connect();
       await this.#connection.runAside('pragma wal_checkpoint(passive)');
+      // SQLite syncs only after the last part of the log, and would then wait for all the parts.
+      this.#file ??= await open(this.#path, 'r+');
+      await this.#file.datasync();
     } catch {
       // As when SQLite's own checkpoint fails: the pages are safe in the log, and the next one copies them.
     }

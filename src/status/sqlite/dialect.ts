@@ -22,9 +22,9 @@ class Connections {
   #reader: Connection | undefined;
   #lastTurn: Promise<void> = Promise.resolve();
 
-  constructor(writer: Connection, openAnother: () => Connection) {
+  constructor(path: string, writer: Connection, openAnother: () => Connection) {
     this.writer = writer;
-    this.checkpoints = new Checkpoints(openAnother);
+    this.checkpoints = new Checkpoints(path, openAnother);
     this.#openReader = openAnother;
   }
 
@@ -49,9 +49,10 @@ class Connections {
 
   async close(): Promise<void> {
     const endTurn = await this.takeTurn();
-    await this.checkpoints.close();
+    await this.checkpoints.settle();
     this.#closeReader();
     this.writer.close();
+    await this.checkpoints.close();
     endTurn();
   }
 
@@ -100,8 +101,8 @@ class Session implements DatabaseConnection {
 }
 
 /** Commits run off the main thread, since writing the log and syncing it are most of a transaction's time. */
-export function sqliteDialect(writer: Connection, openAnother: () => Connection): Dialect {
-  const connections = new Connections(writer, openAnother);
+export function sqliteDialect(path: string, writer: Connection, openAnother: () => Connection): Dialect {
+  const connections = new Connections(path, writer, openAnother);
   const driver: Driver = {
     async init() {},
     acquireConnection: async () => new Session(connections),

@@ -20,7 +20,7 @@ export function openSqlite(path: string, journal: 'wal' | 'delete' = 'wal'): Dat
     pragma secure_delete = on;`,
   );
   const openAnother = (): Connection => new Connection(path, 'pragma busy_timeout = 5000; pragma synchronous = full');
-  return new Kysely<Tables>({ dialect: sqliteDialect(writer, openAnother) });
+  return new Kysely<Tables>({ dialect: sqliteDialect(path, writer, openAnother) });
 }
 
 /** SQLite waits for a lock by blocking the whole process. From here on, waiting is left to the group commit. */
