@@ -64,7 +64,7 @@ export const settingsSchema = block({
   }).prefault({}),
   sweepAfterHours: amount.max(168, 'Expected at most a week.').default(6),
   delivery: block({
-    concurrencyPerPayer: count.default(4),
+    concurrencyPerPayer: count.default(8),
     firstRetrySeconds: amount.default(5),
     longestRetrySeconds: amount.default(900),
     fallBackAfterHours: amount.default(24),

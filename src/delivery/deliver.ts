@@ -1,5 +1,5 @@
 import { DamagedBlob } from '../status/blobs.ts';
-import type { Status } from '../status/codes.ts';
+import { STATUSES, type Status } from '../status/codes.ts';
 import { appendStatus, readHistory } from '../status/history.ts';
 import { addJob, type Job, type NewJob, saveJobState } from '../status/jobs.ts';
 import { findRecord, type SubmissionRecord } from '../status/records.ts';
@@ -106,8 +106,8 @@ export function deliver(services: Services): JobHandler {
       async record(transaction) {
         if (retryAtMs !== undefined) await saveJobState(transaction, job.id, { ...progress, reported: job.attempts });
         if (fallback) await addJob(transaction, fallback);
-        const [current] = await readHistory(transaction, traceId, 1);
-        // A long outage is one entry, and not one for each attempt.
+        // A long outage is one entry, and not one for each attempt. A final status is never entered twice.
+        const [current] = STATUSES[status.code].final ? [] : await readHistory(transaction, traceId, 1);
         const unchanged =
           current?.code === status.code &&
           current.reason === status.reason &&
