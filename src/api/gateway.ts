@@ -76,6 +76,11 @@ export async function openGateway(settings: Settings, { newId, ...surroundings }
 
     const onDisk = await openStore(settings.data, newId, settings);
     undo.push(onDisk.close);
+    if (settings.role !== 'all' && !settings.documentsUrl) {
+      surroundings.log.warn(
+        'Documents over 256 kB stay in this data folder, where other instances may not find them. Set STAPLE_DOCUMENTS_URL.',
+      );
+    }
     const keyring = await openKeyring(onDisk, settings.encryption?.keys ?? []);
     if (keyring && isMixed(keyring)) {
       surroundings.log.warn('Some stored data is not yet encrypted with the newest key. Run "staple rekey".');

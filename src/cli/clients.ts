@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { type Client, clientSchema, profileOf, type Role } from '../config/client-settings.ts';
 import { type Flags, loadSettings, type Settings } from '../config/settings.ts';
@@ -11,7 +10,7 @@ import {
   saveClient,
 } from '../status/clients.ts';
 import { hashCost, hashSecret, newClientSecret, newWebhookSecret } from '../status/secrets.ts';
-import { hasStore, openStore, type Store } from '../status/store.ts';
+import { hasStore, openRecords, type Records } from '../status/store.ts';
 import type { Database } from '../status/tables.ts';
 import { type Listed, printClients, printCredentials } from './client-report.ts';
 import { atPath, UsageError } from './usage.ts';
@@ -32,9 +31,9 @@ export interface ClientOptions extends Flags {
 
 const FLAGS: Record<string, string> = { payerIds: '--payer-id', npis: '--npi', keys: '--jwks', scopes: '--scope' };
 
-async function withStore<Result>(settings: Settings, use: (store: Store) => Promise<Result>): Promise<Result> {
-  const store = await atPath('open', settings.data, () => openStore(settings.data, randomUUID, settings));
-  return use(store).finally(store.close);
+async function withRecords<Result>(settings: Settings, use: (records: Records) => Promise<Result>): Promise<Result> {
+  const records = await atPath('open', settings.data, () => openRecords(settings.data, settings));
+  return use(records).finally(records.close);
 }
 
 /** Puts the text of the key file in the place of its path. */
@@ -79,8 +78,8 @@ async function change<Result>(
   const unknown = (): Error =>
     settings.clients.has(id) ? inSettingsFile(id) : new Error(`There is no client "${id}" in ${settings.data}.`);
   if (!hasStore(settings)) throw unknown();
-  return withStore(settings, (store) =>
-    store.commit(async (transaction) => {
+  return withRecords(settings, (records) =>
+    records.commit(async (transaction) => {
       const stored = await findClient(transaction, id);
       if (!stored) throw unknown();
       if (stored.origin === 'settings') throw inSettingsFile(id);
@@ -96,8 +95,8 @@ export async function add(id: string, options: ClientOptions): Promise<void> {
   if (settings.clients.has(id)) throw inSettingsFile(id);
   const secret = newClientSecret();
   const secretHash = await hashSecret(secret, hashCost(settings));
-  await withStore(settings, (store) =>
-    store.commit(async (transaction) => {
+  await withRecords(settings, (records) =>
+    records.commit(async (transaction) => {
       const existing = await findClient(transaction, id);
       if (existing?.origin === 'settings') throw inSettingsFile(id);
       if (existing) throw new Error(`"${id}" exists already. For a new secret, use "staple clients rotate".`);
@@ -144,7 +143,7 @@ export async function remove(id: string, options: ClientOptions): Promise<void> 
 
 export async function list(options: ClientOptions): Promise<void> {
   const settings = await loadSettings(options, process.env);
-  const stored = hasStore(settings) ? await withStore(settings, ({ database }) => readClients(database)) : [];
+  const stored = hasStore(settings) ? await withRecords(settings, ({ database }) => readClients(database)) : [];
   const listed = new Map<string, Listed>(stored.filter((one) => !one.removedAt).map((one) => [one.client.id, one]));
   // The store has the file's clients as of the gateway's last start. These have been written in since.
   for (const [id, written] of settings.clients) {

@@ -9,15 +9,15 @@ import { hasOtherInstances } from '../status/dialects.ts';
 import { rekey } from '../status/sealing/rekey.ts';
 import { openKeyring } from '../status/sealing/unlock.ts';
 import { tryLock } from '../status/sqlite/lock.ts';
-import { hasStore, openStore, type Store } from '../status/store.ts';
+import { hasStore, openRecords, openStore } from '../status/store.ts';
 import { atPath, EXIT, UsageError } from './usage.ts';
 
-async function openExisting(settings: Settings): Promise<Store> {
+async function openExisting<Opened>(settings: Settings, open: () => Promise<Opened>): Promise<Opened> {
   const { data } = settings;
   if (!hasStore(settings)) {
     throw new UsageError(`${data} holds no store. Give the gateway's --config, --data or --sandbox.`);
   }
-  return atPath('open', data, () => openStore(data, randomUUID, settings));
+  return atPath('open', data, open);
 }
 
 export async function auditCommand(
@@ -27,14 +27,15 @@ export async function auditCommand(
   if (!filter.success) {
     throw new UsageError(filter.error.issues.map(({ path, message }) => `--${path.join()} ${message}.`).join(' '));
   }
-  const store = await openExisting(await loadSettings(options, process.env));
-  const lines = exportAudit(readAudit(store.database, filter.data), options.format);
-  await pipeline(lines, process.stdout, { end: false }).finally(store.close);
+  const settings = await loadSettings(options, process.env);
+  const records = await openExisting(settings, () => openRecords(settings.data, settings));
+  const lines = exportAudit(readAudit(records.database, filter.data), options.format);
+  await pipeline(lines, process.stdout, { end: false }).finally(records.close);
 }
 
 export async function rekeyCommand(flags: Flags): Promise<number> {
   const settings = await loadSettings(flags, process.env);
-  const store = await openExisting(settings);
+  const store = await openExisting(settings, () => openStore(settings.data, randomUUID, settings));
   const lock = tryLock(join(settings.data, 'gateway.lock'));
   try {
     if (!lock) throw new Error(`A gateway is using ${settings.data}. Stop it first.`);

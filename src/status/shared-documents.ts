@@ -11,7 +11,7 @@ import { Unavailable } from './unavailable.ts';
 export const MARKER_COUNTER = 'documents-marker';
 
 const ELSEWHERE =
-  "This installation's documents are kept somewhere else. Give every instance the same STAPLE_DOCUMENTS_URL, and check that a shared folder is mounted.";
+  "This installation's documents are kept somewhere else. Give every instance the same STAPLE_DOCUMENTS_URL, and check that a shared folder is mounted. If the first instance ran without one, copy what is in its data folder's documents/ to the new place, the marker installation-NUMBER included: see docs/deployment.md.";
 const TAKEN = "It holds another installation's documents. Choose an empty folder or prefix.";
 
 export async function storageAt(written: string): Promise<DocumentStorage> {

@@ -65,14 +65,17 @@ async function ownStorage(folder: string): Promise<DocumentStorage> {
   return folderStorage(documents);
 }
 
+/** For commands that touch no document, and so must not settle where the installation keeps them. */
+export async function openRecords(folder: string, { databaseUrl }: Places): Promise<Records> {
+  await checkFormat(folder);
+  await mkdir(folder, { recursive: true, mode: 0o700 });
+  return databaseUrl ? (await import('./postgres/records.ts')).postgresRecords(databaseUrl) : sqliteRecords(folder);
+}
+
 /** What `places` does not put elsewhere is kept in `folder`. */
 export async function openStore(folder: string, newId: () => string, places: Places = {}): Promise<Store> {
   const { databaseUrl, documentsUrl } = places;
-  await checkFormat(folder);
-  await mkdir(folder, { recursive: true, mode: 0o700 });
-  const { inDoubt, ...records } = databaseUrl
-    ? await (await import('./postgres/records.ts')).postgresRecords(databaseUrl)
-    : await sqliteRecords(folder);
+  const { inDoubt, ...records } = await openRecords(folder, places);
   try {
     const storage = await (documentsUrl ? storageAt(documentsUrl) : ownStorage(folder));
     const documents = await tieDocuments(

@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, renameSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
@@ -10,6 +10,8 @@ import { openStore } from '../../src/status/store.ts';
 import { collect } from '../../src/translate/index.ts';
 import { arrival } from '../support/arrival.ts';
 import { startBucket } from '../support/bucket.ts';
+import { staple } from '../support/command.ts';
+import { startSandbox } from '../support/gateway.ts';
 import { postgres } from '../support/postgres.ts';
 import { faultOf } from '../support/production.ts';
 import { pdf } from '../support/requests.ts';
@@ -93,6 +95,27 @@ describe('documents that instances share', () => {
       'bucket does not exist',
     );
     expect(await refusal({ databaseUrl: undefined })).to.include("another installation's");
+  });
+
+  it('are given no place by commands that touch none', async () => {
+    const databaseUrl = postgres().database();
+    for (const words of [['clients', 'list'], ['clients', 'add', 'acme'], ['audit']]) {
+      const env = { STAPLE_DATABASE_URL: databaseUrl };
+      expect(await staple([...words, '--data', temporaryFolder()], { env })).to.include({ code: 0 });
+    }
+    await open({ databaseUrl, documentsUrl: folderUrl() });
+  });
+
+  it('draw a warning in the data folder of an api instance, and can be copied from there', async () => {
+    const [databaseUrl, share] = [postgres().database(), temporaryFolder()];
+    const first = await startSandbox({ databaseUrl, role: 'api' });
+    expect(first.logged.join()).to.include('Set STAPLE_DOCUMENTS_URL');
+    await first.stop();
+
+    const settings = { databaseUrl, documentsUrl: pathToFileURL(share).href, role: 'api' };
+    expect((await faultOf(startSandbox(settings))).message).to.include("copy what is in its data folder's documents/");
+    cpSync(join(first.data, 'documents'), share, { recursive: true });
+    expect((await startSandbox(settings)).logged.join()).to.not.include('STAPLE_DOCUMENTS_URL');
   });
 
   for (const [environment, fault] of [
