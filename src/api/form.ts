@@ -34,6 +34,10 @@ interface PartLabel {
 
 const FIELD_MEGABYTES = 1;
 const FIELDS = 16;
+/** Beyond one for each file, since a form may leave every file input empty. */
+const SKIPPED_PARTS = 16;
+/** Two tokens (RFC 9110). */
+const MEDIA_TYPE = /^[\w!#$%&'*+.^`|~-]+\/[\w!#$%&'*+.^`|~-]+(?=[; \t]|$)/;
 /** The translator tells these apart by the bytes, since senders so often name the wrong one. */
 const DETECTED_CHARSETS =
   /^(utf-?(8|16(le|be)?)|ucs-?2|(us-)?ascii|latin1|iso[-_]?8859-?1(:1987)?|(windows-|(x-)?cp)1252)$/i;
@@ -54,10 +58,14 @@ export async function readParts(request: Request, spool: Spool, limits: Limits, 
   if (!isMultipart(request)) throw refuse(400, 'not-multipart', `Send multipart/form-data, with ${due}.`);
   const reader = new MultipartReader(largeBodyOf(request, limits), boundaryOf(request));
   const parts: Parts = { request: undefined, defaults: undefined, files: [], fieldNames: [] };
+  const mostSkipped = limits.files + SKIPPED_PARTS;
+  let skipped = 0;
   try {
     for (let headers = await reader.nextPart(); headers; headers = await reader.nextPart()) {
       const label = labelOf(headers);
       if (label) await takePart(parts, label, reader.data(), spool, limits);
+      else if (++skipped > mostSkipped)
+        throw badMultipart(`it has more than ${mostSkipped} parts that are neither a field nor a named file`);
     }
     return parts;
   } finally {
@@ -125,8 +133,10 @@ function labelOf(headers: Map<string, string>): PartLabel | undefined {
   const fileName = parameterOf(disposition, 'filename');
   const type = headers.get('content-type');
   // RFC 7578 makes text/plain the default.
-  const mediaType = /^[^\s;/]+\/[^\s;/]+/.exec(type ?? '')?.[0].toLowerCase() ?? 'text/plain';
-  if (!fileName && mediaType === 'application/octet-stream' && !isTextPart(name)) return undefined;
+  const mediaType = MEDIA_TYPE.exec(type ?? '')?.[0].toLowerCase() ?? 'text/plain';
+  // An empty file input says `filename=""`. A text part sent as bytes has no such parameter.
+  const isUnnamedFile = fileName === '' || (fileName === undefined && !isTextPart(name));
+  if (isUnnamedFile && mediaType === 'application/octet-stream') return undefined;
   return {
     name,
     fileName: fileName && unescaped(baseName(fileName)),

@@ -37,6 +37,9 @@ async function refusal(body: string, options?: object): Promise<string> {
 const part = (disposition: string, data = 'x') =>
   `--edge\r\nContent-Disposition: form-data; ${disposition}\r\n\r\n${data}\r\n`;
 const file = (data: string) => part('name="files"; filename="a.txt"', data);
+const typed = (disposition: string, type: string, data?: string) =>
+  part(`${disposition}\r\nContent-Type: ${type}`, data);
+const unchosen = (name: string) => typed(`name="${name}"; filename=""`, 'application/octet-stream', '');
 const END = '--edge--\r\n';
 
 describe('reading a multipart form', () => {
@@ -93,6 +96,36 @@ describe('reading a multipart form', () => {
     for (const [parameters, name] of Object.entries(names)) {
       const { files } = await read(part(`${parameters}; name="files"`) + END);
       expect(files.map((one) => one.name)).to.eql([name]);
+    }
+  });
+
+  it('skips a file input left empty, whatever its name, and takes a text part sent as bytes', async () => {
+    const empty = ['request', 'defaults', 'defaults', 'files'].map(unchosen).join('');
+    expect(await read(empty + END)).to.eql({ request: undefined, files: [] });
+    const request = typed('name="request"', 'application/octet-stream', '{}');
+    expect(await read(empty + request + END)).to.eql({ request: '{}', files: [] });
+  });
+
+  it('takes a media type of two tokens, and text/plain for anything else', async () => {
+    const types = {
+      'Application/FHIR+json;charset=utf-8': 'application/fhir+json',
+      'image/tiff ; a=b': 'image/tiff',
+      'application/pdf,image/png': 'text/plain',
+      'application/pdf/a': 'text/plain',
+      '"application/pdf"': 'text/plain',
+      'image/pñg': 'text/plain',
+    };
+    for (const [written, expected] of Object.entries(types)) {
+      const { files } = await read(typed('name="files"; filename="a"', written) + END);
+      expect(files[0].mediaType, written).to.equal(expected);
+    }
+  });
+
+  it('skips as many parts as there may be files and 16 more, and refuses the next', async () => {
+    const others = ['--edge\r\n\r\n\r\n', '--edge\r\nContent-Disposition: inline\r\n\r\nx\r\n', unchosen('files')];
+    for (const other of others) {
+      expect((await read(other.repeat(19) + file('x') + END)).files).to.have.length(1);
+      expect(await refusal(other.repeat(20) + END)).to.match(/^400 bad-multipart: .* more than 19 parts/);
     }
   });
 
