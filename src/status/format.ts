@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeWhole } from '../disk/write-whole.ts';
@@ -28,6 +28,20 @@ export async function markFormat(folder: string, format: number = FORMAT): Promi
 
 const MOVED_FILE = 'moved';
 
+const UNFINISHED = 'Unfinished move to ';
+
+/** Comes before the commit in PostgreSQL, so that no crash leaves two copies that can start. */
+export function markMoving(folder: string, database: string): Promise<void> {
+  return writeWhole(join(folder, MOVED_FILE), [Buffer.from(`${UNFINISHED}${database}\n`)], { durable: true });
+}
+
+/** The database of a move that may or may not have been committed. */
+export function unfinishedMove(folder: string): string | undefined {
+  const path = join(folder, MOVED_FILE);
+  const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
+  return text.startsWith(UNFINISHED) ? text.slice(UNFINISHED.length).trim() : undefined;
+}
+
 export function markMoved(folder: string): Promise<void> {
   return writeWhole(join(folder, MOVED_FILE), [Buffer.from('These records now live in PostgreSQL.\n')], {
     durable: true,
@@ -37,6 +51,12 @@ export function markMoved(folder: string): Promise<void> {
 /** Running on the records left behind would send their queued jobs again, and repeat control numbers. */
 export function refuseMoved(folder: string): void {
   if (!existsSync(join(folder, MOVED_FILE))) return;
+  const database = unfinishedMove(folder);
+  if (database) {
+    throw new Error(
+      `The move of ${folder} to the database ${database} was cut off. Run the same "staple migrate" again. To stay on SQLite, drop that database, and delete the file "${MOVED_FILE}".`,
+    );
+  }
   throw new Error(
     `The records of ${folder} were moved to PostgreSQL. Set STAPLE_DATABASE_URL. To go back to them as they were, delete its file "${MOVED_FILE}".`,
   );

@@ -36,7 +36,6 @@ export function hasStore({ data, databaseUrl }: Places & { data: string }): bool
 }
 
 export async function sqliteRecords(folder: string): Promise<Records> {
-  refuseMoved(folder);
   const database = openSqlite(join(folder, DATABASE_FILE));
   try {
     await migrate(database);
@@ -69,7 +68,9 @@ async function ownStorage(folder: string): Promise<DocumentStorage> {
 export async function openRecords(folder: string, { databaseUrl }: Places): Promise<Records> {
   await checkFormat(folder);
   await mkdir(folder, { recursive: true, mode: 0o700 });
-  return databaseUrl ? (await import('./postgres/records.ts')).postgresRecords(databaseUrl) : sqliteRecords(folder);
+  if (databaseUrl) return (await import('./postgres/records.ts')).postgresRecords(databaseUrl);
+  refuseMoved(folder);
+  return sqliteRecords(folder);
 }
 
 /** What `places` does not put elsewhere is kept in `folder`. */

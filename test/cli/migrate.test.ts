@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import Sqlite from 'libsql';
@@ -90,5 +90,32 @@ describe('staple migrate', function () {
     const { stderr } = await migrate(gateway.data, '--to', empty, '--documents', (await startBucket()).url);
     expect(stderr).to.include('these files are missing');
     expect(postgres().query(empty, 'select count(*) from submissions')).to.equal('0');
+    expect(existsSync(join(gateway.data, 'moved'))).to.equal(false);
+  });
+
+  it('marks the folder before the commit, and can be run again whichever way that ended', async () => {
+    const { data, folder, stop } = await startSandbox();
+    await stop();
+    const url = postgres().database();
+    await (await openPostgres(url)).destroy();
+    postgres().query(
+      url,
+      `create function fail() returns trigger language plpgsql as 'begin raise ''at the commit''; end';
+      create constraint trigger fail after insert on clients initially deferred for each row execute function fail()`,
+    );
+    expect((await migrate(data, '--to', url)).stderr).to.include('at the commit');
+    expect((await faultOf(startSandbox({}, { folder }))).message).to.include('was cut off');
+    expect((await staple(['doctor', '--data', data])).stdout).to.include('was cut off');
+    expect((await migrate(data, '--to', postgres().database())).stderr).to.include('was cut off');
+    const unfinished = readFileSync(join(data, 'moved'));
+
+    postgres().query(url, 'drop function fail cascade');
+    expect(await migrate(data, '--to', url)).to.include({ code: 0, stderr: '' });
+    expect((await migrate(data, '--to', url)).stderr).to.include('were moved');
+
+    // As after a crash that follows the commit.
+    writeFileSync(join(data, 'moved'), unfinished);
+    expect((await migrate(data, '--to', url)).stderr).to.include('arrived whole');
+    expect((await faultOf(startSandbox({}, { folder }))).message).to.include('was cut off');
   });
 });

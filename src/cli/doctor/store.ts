@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Settings } from '../../config/settings.ts';
 import { faultCode } from '../../delivery/log.ts';
 import { readClients } from '../../status/clients.ts';
-import { formatOf, refuseMoved } from '../../status/format.ts';
+import { formatOf, refuseMoved, unfinishedMove } from '../../status/format.ts';
 import { FORMAT } from '../../status/migrations/index.ts';
 import { keyOf } from '../../status/sealing/keyring.ts';
 import { CLEAR } from '../../status/sealing/unlock.ts';
@@ -38,6 +38,9 @@ async function lookInside({ data, databaseUrl }: Settings): Promise<Stored | Fin
   if (databaseUrl) return ok('databaseUrl', 'PostgreSQL was not called, so its clients and keys are not checked.');
   const file = join(data, DATABASE_FILE);
   if (!existsSync(file)) return { clients: 0, keyIds: [] };
+  if (unfinishedMove(data)) {
+    return failed('data', 'Its move to PostgreSQL was cut off.', 'Run the same "staple migrate" again.');
+  }
   try {
     refuseMoved(data);
   } catch {

@@ -4,7 +4,7 @@ import { sql } from 'kysely';
 import type { Data } from '../../translate/index.ts';
 import { type DocumentStorage, folderStorage } from '../document-storage.ts';
 import { isKept, keptFiles } from '../files.ts';
-import { checkFormat, markMoved } from '../format.ts';
+import { checkFormat, markMoved, markMoving, refuseMoved, unfinishedMove } from '../format.ts';
 import { MARKER_COUNTER, readMarker, storageAt } from '../shared-documents.ts';
 import { tryLock } from '../sqlite/lock.ts';
 import { DOCUMENTS_FOLDER, sqliteRecords } from '../store.ts';
@@ -49,9 +49,19 @@ async function copyDocuments(source: Database, from: DocumentStorage, to: Docume
   throw new Error(`Nothing was moved, since these files are missing. Restore them first: ${missing.join(', ')}`);
 }
 
-async function refuseUsed(target: Database): Promise<void> {
+async function refuseUsed(target: Database, isRepeat: boolean): Promise<void> {
   const table = await tableInUse(target);
-  if (table) throw new Error(`The database is not empty: its table "${table}" has rows. Create a new one.`);
+  if (!table) return;
+  const remedy = isRepeat
+    ? 'Unless something else has written to it, the move that was cut off arrived whole. Set STAPLE_DATABASE_URL.'
+    : 'Create a new one.';
+  throw new Error(`The database is not empty: its table "${table}" has rows. ${remedy}`);
+}
+
+/** Without the credentials, since it is written to a file. */
+function nameOf(databaseUrl: string): string {
+  const { host, pathname } = new URL(databaseUrl);
+  return host + pathname;
 }
 
 /** Moves a data folder's records to PostgreSQL in one transaction, after its documents if they move too. */
@@ -61,9 +71,12 @@ export async function moveInstallation(folder: string, databaseUrl: string, docu
   if (!lock) throw new Error(`A gateway is using ${folder}. Stop it first.`);
   const undo: (() => unknown)[] = [lock.release];
   try {
+    // Only the database of a move that was cut off can tell whether it arrived.
+    const isRepeat = unfinishedMove(folder) === nameOf(databaseUrl);
+    if (!isRepeat) refuseMoved(folder);
     const records = await sqliteRecords(folder);
     undo.push(records.close);
-    const target = await openPostgres(databaseUrl, refuseUsed);
+    const target = await openPostgres(databaseUrl, (database) => refuseUsed(database, isRepeat));
     undo.push(() => target.destroy());
     const documents = documentsUrl ? await storageAt(documentsUrl) : undefined;
 
@@ -73,10 +86,12 @@ export async function moveInstallation(folder: string, databaseUrl: string, docu
       const files = documents ? await copyDocuments(source, own, documents) : 0;
       return target.transaction().execute(async (transaction) => {
         await sql`lock table writers in exclusive mode`.execute(transaction);
-        await refuseUsed(transaction);
+        await refuseUsed(transaction, isRepeat);
         const rows = await copyTables(source, transaction);
         // The first start ties the records to wherever it finds their documents.
         await transaction.deleteFrom('counters').where('name', '=', MARKER_COUNTER).execute();
+        // Last, so that only a failure of the commit itself, whose outcome may be unknown, leaves the mark.
+        await markMoving(folder, nameOf(databaseUrl));
         return { rows, files };
       });
     });
