@@ -8,6 +8,9 @@ import type { Settings } from '../config/settings.ts';
 import { SettingsError } from '../config/settings-error.ts';
 import { faultCode } from '../delivery/log.ts';
 
+/** At Node 20's default of 16 kB, a connection is paused and resumed for each piece of a document. */
+const BUFFERED_BYTES = 128 * 1024;
+
 function timeoutsOf({ headerSeconds, requestSeconds }: Settings['limits']): ServerOptions {
   const headersTimeout = Math.ceil(headerSeconds * 1000);
   return {
@@ -38,7 +41,7 @@ export async function createServer(
   { host, tls, allowPlainHttp, limits }: Settings,
   classes: ServerOptions = {},
 ): Promise<Server> {
-  const options = { ...timeoutsOf(limits), ...classes };
+  const options = { highWaterMark: BUFFERED_BYTES, ...timeoutsOf(limits), ...classes };
   if (!tls) {
     if (isLoopback(host) || allowPlainHttp) return createHttpServer(options);
     throw fault(
