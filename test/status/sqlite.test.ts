@@ -1,5 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
@@ -115,6 +116,20 @@ describe("SQLite's connections", () => {
     expect((await sql`pragma integrity_check`.execute(database)).rows).to.eql([{ integrity_check: 'ok' }]);
     const { rows } = await sql`select count(*) as whole from documents where bytes = ${document}`.execute(database);
     expect(rows).to.eql([{ whole: 201 }]);
+  });
+
+  it("leaves the process's locks alone when it closes after copying the log", async () => {
+    const { database, path } = await freshDatabase();
+    const other = openSqlite(path);
+    await other
+      .transaction()
+      .execute((transaction) => sql`insert into notes values (${randomBytes(1_000_000)})`.execute(transaction));
+    await other.destroy();
+    await add(database, 'still open');
+    // A process that finds itself alone with the database removes the log as it closes.
+    const visit = "const own = new (require('libsql'))(process.argv[1]); own.exec('select 1 from notes'); own.close()";
+    execFileSync(process.execPath, ['-e', visit, path]);
+    expect(existsSync(`${path}-wal`)).to.equal(true);
   });
 
   it('closes only after the transaction under way', async () => {

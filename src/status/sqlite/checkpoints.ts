@@ -1,5 +1,5 @@
-import { type FileHandle, open } from 'node:fs/promises';
 import type { Connection } from './connection.ts';
+import { syncDatabaseFile } from './sync-file.ts';
 
 /** At this size, a commit copies what remains of the log into the database, so that the log can start again. */
 const LOG_PAGES = 4000;
@@ -18,7 +18,6 @@ export class Checkpoints {
   readonly #path: string;
   readonly #connect: () => Connection;
   #connection: Connection | undefined;
-  #file: FileHandle | undefined;
   #copying: Promise<void> | undefined;
   #wasHandedOff = false;
 
@@ -44,10 +43,9 @@ export class Checkpoints {
     await this.#copying;
   }
 
-  /** Comes last, since closing any descriptor of a file drops this process's locks on it. */
   async close(): Promise<void> {
+    await this.settle();
     this.#connection?.close();
-    await this.#file?.close();
   }
 
   async #copy(): Promise<void> {
@@ -55,8 +53,7 @@ export class Checkpoints {
       this.#connection ??= this.#connect();
       await this.#connection.runAside('pragma wal_checkpoint(passive)');
       // SQLite syncs only after the last part of the log, and would then wait for all the parts.
-      this.#file ??= await open(this.#path, 'r+');
-      await this.#file.datasync();
+      await syncDatabaseFile(this.#path);
     } catch {
       // As when SQLite's own checkpoint fails: the pages are safe in the log, and the next one copies them.
     }

@@ -49,10 +49,9 @@ class Connections {
 
   async close(): Promise<void> {
     const endTurn = await this.takeTurn();
-    await this.checkpoints.settle();
+    await this.checkpoints.close();
     this.#closeReader();
     this.writer.close();
-    await this.checkpoints.close();
     endTurn();
   }
 
