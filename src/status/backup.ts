@@ -53,7 +53,7 @@ async function copyOnce(data: string, draft: string, documents: DocumentStorage)
   const path = join(draft, DATABASE_FILE);
   await rm(path, { force: true });
   copySqlite(join(data, DATABASE_FILE), path);
-  const snapshot = openSqlite(path, 'delete');
+  const snapshot = openSqlite(path, { journal: 'delete' });
   try {
     await skipControlNumbers(snapshot, CONTROL_NUMBERS_SKIPPED);
     const { submissions } = await snapshot

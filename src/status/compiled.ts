@@ -8,7 +8,7 @@ interface Statement<Values extends Value[], Row> {
   (database: Database, ...values: Values): Promise<Row[]>;
   /** The first row, which must be there. */
   one(database: Database, ...values: Values): Promise<Row>;
-  /** Whether it changed any row. */
+  /** Whether a statement without `returning` changed any row. */
   changes(database: Database, ...values: Values): Promise<boolean>;
 }
 

@@ -35,8 +35,8 @@ export function hasStore({ data, databaseUrl }: Places & { data: string }): bool
   return databaseUrl !== undefined || existsSync(join(data, DATABASE_FILE));
 }
 
-export async function sqliteRecords(folder: string): Promise<Records> {
-  const database = openSqlite(join(folder, DATABASE_FILE));
+export async function sqliteRecords(folder: string, isGuest = false): Promise<Records> {
+  const database = openSqlite(join(folder, DATABASE_FILE), { isGuest });
   try {
     await migrate(database);
     await markFormat(folder);
@@ -64,19 +64,23 @@ async function ownStorage(folder: string): Promise<DocumentStorage> {
   return folderStorage(documents);
 }
 
-/** For commands that touch no document, and so must not settle where the installation keeps them. */
-export async function openRecords(folder: string, { databaseUrl }: Places): Promise<Records> {
+/** For commands that may run beside the gateway. They touch no document, and so must not settle where those are kept. */
+export function openRecords(folder: string, places: Places): Promise<Records> {
+  return recordsAt(folder, places, true);
+}
+
+async function recordsAt(folder: string, { databaseUrl }: Places, isGuest: boolean): Promise<Records> {
   await checkFormat(folder);
   await mkdir(folder, { recursive: true, mode: 0o700 });
   if (databaseUrl) return (await import('./postgres/records.ts')).postgresRecords(databaseUrl);
   refuseMoved(folder);
-  return sqliteRecords(folder);
+  return sqliteRecords(folder, isGuest);
 }
 
 /** What `places` does not put elsewhere is kept in `folder`. */
 export async function openStore(folder: string, newId: () => string, places: Places = {}): Promise<Store> {
   const { databaseUrl, documentsUrl } = places;
-  const { inDoubt, ...records } = await openRecords(folder, places);
+  const { inDoubt, ...records } = await recordsAt(folder, places, false);
   try {
     const storage = await (documentsUrl ? storageAt(documentsUrl) : ownStorage(folder));
     const documents = await tieDocuments(

@@ -1,6 +1,6 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
@@ -16,7 +16,7 @@ async function freshDatabase() {
   return { database, path };
 }
 
-const add = (database, text: string) => sql`insert into notes values (${text})`.execute(database);
+const add = (database, text: string | Buffer) => sql`insert into notes values (${text})`.execute(database);
 const notes = async (database) =>
   (await sql`select text from notes order by rowid`.execute(database)).rows.map(({ text }) => text);
 const failureOf = (promise: Promise<unknown>) => promise.then(() => expect.fail('It succeeded'), String);
@@ -130,6 +130,41 @@ describe("SQLite's connections", () => {
     const visit = "const own = new (require('libsql'))(process.argv[1]); own.exec('select 1 from notes'); own.close()";
     execFileSync(process.execPath, ['-e', visit, path]);
     expect(existsSync(`${path}-wal`)).to.equal(true);
+  });
+
+  it('leaves the log alone as a guest, however full it is', async () => {
+    const { path } = await freshDatabase();
+    const guest = openSqlite(path, { isGuest: true });
+    onCleanUp(() => guest.destroy());
+    const size = statSync(path).size;
+    for (const _ of [1, 2])
+      await guest.transaction().execute((transaction) => add(transaction, randomBytes(20_000_000)));
+    expect(statSync(path).size).to.equal(size);
+  });
+
+  it('ends the process when the copied pages cannot be synced, and has them all after the next start', async () => {
+    const path = join(temporaryFolder(), 'test.db');
+    const script = `
+      import fs from 'node:fs';
+      import { syncBuiltinESMExports } from 'node:module';
+      import { sql } from 'kysely';
+      fs.fdatasync = (_, done) => setTimeout(done, 10, { code: 'EIO' });
+      syncBuiltinESMExports();
+      const { openSqlite } = await import('${new URL('../../src/status/sqlite/open.ts', import.meta.url)}');
+      const database = openSqlite(process.argv[1]);
+      await sql.raw('create table documents (bytes blob)').execute(database);
+      const bytes = Buffer.alloc(1_000_000, 7);
+      await database.transaction().execute((own) => own.insertInto('documents').values({ bytes }).execute());
+      await database.destroy();`;
+    const { signal, stderr } = spawnSync(process.execPath, ['--import=tsx', '--input-type=module', '-e', script, path]);
+    expect([signal, JSON.parse(String(stderr)).fault]).to.eql(['SIGKILL', { code: 'EIO' }]);
+
+    // As if the disk had dropped all that was copied.
+    writeFileSync(path, readFileSync(path).fill(0, 8192));
+    const database = openSqlite(path);
+    onCleanUp(() => database.destroy());
+    const { rows } = await sql`select bytes = ${Buffer.alloc(1_000_000, 7)} as whole from documents`.execute(database);
+    expect(rows).to.eql([{ whole: 1 }]);
   });
 
   it('closes only after the transaction under way', async () => {

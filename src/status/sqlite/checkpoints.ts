@@ -1,5 +1,5 @@
 import type { Connection } from './connection.ts';
-import { syncDatabaseFile } from './sync-file.ts';
+import { syncOf } from './sync-file.ts';
 
 /** At this size, a commit copies what remains of the log into the database, so that the log can start again. */
 const LOG_PAGES = 4000;
@@ -11,24 +11,26 @@ const HEAVY_BYTES = 512 * 1024;
  * connection copies the log so far while later commits go on, and little remains when the log is full.
  *
  * SQLite before 3.51.3 can lose a commit that starts the log again just as a checkpoint begins
- * (sqlite.org/wal.html#walresetbug). The log starts again only once it is wholly copied, so that cannot happen here:
- * nothing else may copy it from the start of that heavy commit until the other connection has finished.
+ * (sqlite.org/wal.html#walresetbug). The log starts again only once it is wholly copied. So a copy begins only after
+ * a commit that added to the log, nothing else copies meanwhile, and a guest process leaves the log alone.
  */
 export class Checkpoints {
   readonly #path: string;
   readonly #connect: () => Connection;
+  readonly #isGuest: boolean;
   #connection: Connection | undefined;
   #copying: Promise<void> | undefined;
   #wasHandedOff = false;
 
-  constructor(path: string, connect: () => Connection) {
+  constructor(path: string, connect: () => Connection, isGuest: boolean) {
     this.#path = path;
     this.#connect = connect;
+    this.#isGuest = isGuest;
   }
 
   /** Commits the writer's transaction. */
   async commit(writer: Connection): Promise<void> {
-    if (this.#copying) return writer.runAside('pragma wal_autocheckpoint = 0; commit');
+    if (this.#copying || this.#isGuest) return writer.runAside('pragma wal_autocheckpoint = 0; commit');
     // Copying beside the commits never catches up with them, so every other turn is the writer's own.
     this.#wasHandedOff = !this.#wasHandedOff && writer.storedBytes >= HEAVY_BYTES;
     if (!this.#wasHandedOff) return writer.runAside(`pragma wal_autocheckpoint = ${LOG_PAGES}; commit`);
@@ -50,12 +52,13 @@ export class Checkpoints {
 
   async #copy(): Promise<void> {
     try {
+      const sync = syncOf(this.#path);
       this.#connection ??= this.#connect();
       await this.#connection.runAside('pragma wal_checkpoint(passive)');
       // SQLite syncs only after the last part of the log, and would then wait for all the parts.
-      await syncDatabaseFile(this.#path);
+      await sync();
     } catch {
-      // As when SQLite's own checkpoint fails: the pages are safe in the log, and the next one copies them.
+      // A copy that fails counts nothing as copied, so the next one makes it good.
     }
   }
 }

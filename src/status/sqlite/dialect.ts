@@ -8,7 +8,7 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely';
-import { Checkpoints } from './checkpoints.ts';
+import type { Checkpoints } from './checkpoints.ts';
 import type { Connection } from './connection.ts';
 import { isLocked } from './locked.ts';
 
@@ -22,10 +22,10 @@ class Connections {
   #reader: Connection | undefined;
   #lastTurn: Promise<void> = Promise.resolve();
 
-  constructor(path: string, writer: Connection, openAnother: () => Connection) {
+  constructor(writer: Connection, openReader: () => Connection, checkpoints: Checkpoints) {
     this.writer = writer;
-    this.checkpoints = new Checkpoints(path, openAnother);
-    this.#openReader = openAnother;
+    this.checkpoints = checkpoints;
+    this.#openReader = openReader;
   }
 
   read<Row>(query: CompiledQuery): QueryResult<Row> {
@@ -100,13 +100,13 @@ class Session implements DatabaseConnection {
 }
 
 /** Commits run off the main thread, since writing the log and syncing it are most of a transaction's time. */
-export function sqliteDialect(path: string, writer: Connection, openAnother: () => Connection): Dialect {
-  const connections = new Connections(path, writer, openAnother);
+export function sqliteDialect(writer: Connection, openReader: () => Connection, checkpoints: Checkpoints): Dialect {
+  const connections = new Connections(writer, openReader, checkpoints);
   const driver: Driver = {
     async init() {},
     acquireConnection: async () => new Session(connections),
     beginTransaction: (session: Session) => session.begin(),
-    commitTransaction: () => connections.checkpoints.commit(writer),
+    commitTransaction: () => checkpoints.commit(writer),
     rollbackTransaction: async () => writer.rollBack(),
     releaseConnection: async (session: Session) => session.release(),
     destroy: () => connections.close(),
