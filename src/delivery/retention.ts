@@ -22,10 +22,9 @@ export async function applyRetention({ store, settings, clock, log }: Services):
     const now = clock();
     const before = instant(Math.floor(now - retention.documentDays * 24 * HOUR_MS));
     const removed = await expireDocuments(store, before, instant(now), signal);
-    if (removed > 0) {
-      await eraseFreedPages(store.database);
-      log.info({ removed }, 'documents past retention removed');
-    }
+    // Every time, since a reader such as a backup may have kept the last try from emptying the log.
+    await eraseFreedPages(store.database);
+    if (removed > 0) log.info({ removed }, 'documents past retention removed');
     return { retryAtMs: now + HOUR_MS };
   };
 }

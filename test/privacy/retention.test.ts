@@ -1,8 +1,12 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
+import Sqlite from 'libsql';
 import { startPayer } from '../support/cdex-payer.ts';
 import { cdexPayer, RAW_X12, startSandbox } from '../support/gateway.ts';
 import { MARKED_NAME, markedPdf, markedUpload, markersUnder } from '../support/markers.ts';
 import { NOTE, paperRequest } from '../support/paper.ts';
+import { alwaysOnSqlite } from '../support/postgres.ts';
 import { openDesk, REQUEST_277 } from '../support/request-desk.ts';
 import { interchange, pdf, uploadRequest } from '../support/requests.ts';
 import { cleanUp, eventually, temporaryFolder } from '../support/temporary.ts';
@@ -57,6 +61,29 @@ describe('retention', function () {
     expect(later.rows("audit where action = 'expire'")).to.equal(3);
     await later.stop();
     expect(markersUnder(later.data)).not.to.include('SECRET DIAGNOSIS');
+  });
+
+  describe("and SQLite's log", () => {
+    alwaysOnSqlite();
+
+    it('empties it at the next run, when a reader kept it from doing so', async () => {
+      const folder = temporaryFolder();
+      const first = await startSandbox({ retention }, { folder });
+      await first.reaches(await first.send(uploadRequest(), { 'note.pdf': pdf(200_000) }), '06');
+      await first.stop();
+      const reader = new Sqlite(join(first.data, 'staple.db'));
+      reader.exec('begin; select count(*) from blobs');
+
+      let days = 31;
+      const later = await startSandbox({ retention }, { folder, clock: () => inDays(days)() });
+      await swept(later);
+      const logBytes = () => statSync(join(later.data, 'staple.db-wal')).size;
+      expect(logBytes()).to.be.above(200_000);
+      reader.exec('commit');
+      reader.close();
+      days++;
+      await eventually(() => logBytes() < 200_000);
+    });
   });
 
   it('spares what is still being delivered, and the original that it shares', async () => {
