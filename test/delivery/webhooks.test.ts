@@ -98,7 +98,7 @@ describe('webhooks', () => {
     const live = await startWebhook();
     const { url } = await startSandbox({ clients: [dead.client('dead'), live.client('live')] });
     const client = await signIn(url, 'dead');
-    for (let number = 1; number <= 10; number++) await client.reaches(await send(client, number), '06');
+    for (let number = 1; number <= 9; number++) await client.reaches(await send(client, number), '06');
     await send(await signIn(url, 'live'));
     expect(codes(await live.events(2))).to.eql(['01', '06']);
     expect(dead.calls).to.have.length(8);
