@@ -1,4 +1,5 @@
 import { openPrivately } from './connection.ts';
+import { isLocked } from './locked.ts';
 
 /** Takes a lock that the system drops when the process ends, however it ends. Gives undefined when another holds it. */
 export function tryLock(path: string): { release(): void } | undefined {
@@ -7,7 +8,7 @@ export function tryLock(path: string): { release(): void } | undefined {
     connection.exec('pragma journal_mode = off; begin exclusive');
   } catch (cause) {
     connection.close();
-    if ((cause as { code?: string }).code === 'SQLITE_BUSY') return undefined;
+    if (isLocked(cause)) return undefined;
     throw cause;
   }
   return {
