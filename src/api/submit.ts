@@ -22,6 +22,7 @@ import { contentFetcher, FETCHED_TOO_LARGE } from './fetch-content.ts';
 
 /** What fills a client's input: its own requests, then `options.defaults`, then the gateway's. */
 export function readOptionsFor({ settings, store }: Context, client: Client, options: ReadOptions = {}): ReadOptions {
+  // Not a spread: V8 is many times slower at one that new keys follow.
   return Object.assign({}, options, {
     client: client.id,
     limits: settings.limits,

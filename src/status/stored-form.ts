@@ -39,7 +39,7 @@ export function fingerprintOf(fields: string | object, documents: readonly Store
     .digest('hex');
 }
 
-/** A copy with its keys in order. A replacer for `JSON.stringify` takes three times as long. */
+/** A copy with its keys in order. A replacer for `JSON.stringify` is slower. */
 function sorted(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(sorted);
