@@ -77,7 +77,11 @@ function readEntry(
 
 /** Fills what the draft lacks: the payer's name from the payer list, and then anything from the entries that apply. */
 export function applyDefaults(draft: Draft, lines: number, options: ReadOptions, model: Model = 'submission'): void {
-  const { defaults = [], payerName = listedName } = options;
+  const { defaults, payerName = listedName } = options;
+  if (!defaults?.length) {
+    namePayer(draft, payerName);
+    return;
+  }
   const own = draft.get('trackingId');
   const trackingIds: (string | undefined)[] = [];
   for (let index = 0; index < lines; index++)
@@ -89,13 +93,17 @@ export function applyDefaults(draft: Draft, lines: number, options: ReadOptions,
   const place = { path: 'defaults' };
 
   for (const entry of defaults) if (applies(entry)) draft.fill('payer.id', entry.fields['payer.id'], place);
-  const payerId = draft.get('payer.id');
-  if (payerId) draft.fill('payer.name', payerName(payerId), place);
+  namePayer(draft, payerName);
 
   for (const entry of defaults.filter(applies)) {
     const offered = offeredFields(entry, draft, trackingIds);
     fillWhole(draft, model === 'request' ? forRequest(offered) : offered.filter(([path]) => findField(path)), place);
   }
+}
+
+function namePayer(draft: Draft, nameOf: (payerId: string) => string | undefined): void {
+  const payerId = draft.get('payer.id');
+  if (payerId) draft.fill('payer.name', nameOf(payerId), { path: 'defaults' });
 }
 
 function listedName(payerId: string): string | undefined {

@@ -74,7 +74,9 @@ export const detailUrl = remembering((path) => path.replace(/^attachments\[\d*\]
 
 /** Gives each contained resource its type, and the reference to it that FHIR demands. */
 function linkContained(resource: Omit<DocumentReference, 'content'>): void {
-  resource.contained = objectsIn(resource.contained).map((party) => {
+  const parties = objectsIn(resource.contained);
+  resource.contained = [];
+  for (const party of parties) {
     const reference: Reference = { reference: `#${party.id}` };
     if (party.id === 'patient') resource.subject = reference;
     else if (party.id === 'provider') resource.author = [reference];
@@ -85,8 +87,9 @@ function linkContained(resource: Omit<DocumentReference, 'content'>): void {
     }
 
     const typed = Object.assign({ resourceType: typeOf(party) }, party);
-    return party.id === 'subscriber' ? { ...typed, patient: { reference: '#patient' } } : typed;
-  });
+    if (party.id === 'subscriber') typed.patient = { reference: '#patient' };
+    resource.contained.push(typed);
+  }
 }
 
 function typeOf({ id, name }: JsonObject): 'Patient' | 'RelatedPerson' | 'Practitioner' | 'Organization' {

@@ -69,7 +69,9 @@ export class Pen {
 
   /** Moves the run at hand to a new sheet, with room for `count` more. */
   #turn(count: number): void {
-    const sheet = Buffer.allocUnsafe(Math.max(SHEET_BYTES, (this.#at - this.#start + count) * 2));
+    // The first sheets are small, so that V8 has seen a turn before it optimises the writer.
+    const usual = Math.min(this.#sheet.length * 2, SHEET_BYTES);
+    const sheet = Buffer.allocUnsafe(Math.max(usual, (this.#at - this.#start + count) * 2));
     // Like Node's own pool: a caller that sends one run to a worker must not take the other runs with it.
     markAsUntransferable(sheet.buffer);
     this.#at = this.#sheet.copy(sheet, 0, this.#start, this.#at);

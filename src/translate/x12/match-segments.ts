@@ -60,7 +60,8 @@ interface Enclosing {
 function matchBlock(run: Run, block: Block, indices: number[], scope: Scope, enclosing?: Enclosing): void {
   const { segments, root, problems } = run;
   const { members, starts } = block;
-  const counts = members.map(() => 0);
+  // Not `map`, whose lists change their kind once V8 optimises it, so that this function is compiled twice.
+  const counts = new Array<number>(members.length).fill(0);
   /** For each member that was passed, the segment at which it was due. */
   const dueAt: number[] = [];
   let current = 0;

@@ -63,8 +63,9 @@ export class Scanner {
     const cursor = this.#cursor;
     const { bytes } = cursor;
     for (let count = 0; ; count++) {
-      while (cursor.at < bytes.length && BETWEEN[bytes[cursor.at] as number]) cursor.at++;
-      const { at } = cursor;
+      let { at } = cursor;
+      while (at < bytes.length && BETWEEN[bytes[at] as number]) at++;
+      cursor.at = at;
       if (at === bytes.length || bytes[at] === LETTER_I) return count;
       const stop = indexIn(bytes, this.#terminator, at, bytes.length);
       if (stop === at || stop === bytes.length || stop - at > this.#segmentBytes) return count;
