@@ -5,6 +5,7 @@ import type { Store } from '../store.ts';
 import type { Database } from '../tables.ts';
 import { bindingOf, SEALED_TABLES, type Sealing } from './columns.ts';
 import { headerOf, sealDocuments } from './documents.ts';
+import { behindFence } from './fence.ts';
 import { type Keyring, sealerOf, sealForMatching, sealValue, unsealValue } from './keyring.ts';
 
 type Row = Record<string, unknown>;
@@ -50,7 +51,19 @@ async function* recordsOf(database: Database, table: string, column: string): As
  * Seals everything in a store with the current key, and then lets the other keys go. It takes the store as it is
  * on the disk, with no gateway on it. Each step is whole or undone, so after an interruption it is run again.
  */
-export async function rekey(store: Store, keyring: Keyring): Promise<Rekeyed> {
+export function rekey(store: Store, keyring: Keyring): Promise<Rekeyed> {
+  return behindFence(store.database, async (confirm) => {
+    const result = await resealAll(store, keyring);
+    if (result.damaged.length > 0) return result;
+    await store.commit(async (transaction) => {
+      await confirm(transaction);
+      await transaction.deleteFrom('seals').where('key_id', '<>', keyring.current.id).execute();
+    });
+    return result;
+  });
+}
+
+async function resealAll(store: Store, keyring: Keyring): Promise<Rekeyed> {
   const result: Rekeyed = { rows: 0, files: 0, damaged: [] };
   async function count(place: string, step: () => Promise<boolean>): Promise<number> {
     try {
@@ -96,9 +109,5 @@ export async function rekey(store: Store, keyring: Keyring): Promise<Rekeyed> {
   }
 
   await eraseFreedPages(store.database, { rebuild: true });
-  if (result.damaged.length > 0) return result;
-  await store.commit((transaction) =>
-    transaction.deleteFrom('seals').where('key_id', '<>', keyring.current.id).execute(),
-  );
   return result;
 }

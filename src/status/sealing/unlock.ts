@@ -3,11 +3,9 @@ import type { Database, Tables } from '../tables.ts';
 import { Unavailable } from '../unavailable.ts';
 import { SEALED_TABLES } from './columns.ts';
 import { sealDocuments } from './documents.ts';
-import { type Key, type Keyring, keyOf } from './keyring.ts';
+import { fencedCommit } from './fence.ts';
+import { CLEAR, type Key, type Keyring, keyOf } from './keyring.ts';
 import { sealingPlugin } from './plugin.ts';
-
-/** Stands in `seals` for what was stored before the first key. */
-export const CLEAR = 'clear';
 
 async function holdsAnything(database: Database): Promise<boolean> {
   for (const [table, { key }] of SEALED_TABLES) {
@@ -48,13 +46,14 @@ export function openKeyring(store: Store, secrets: readonly Buffer[]): Promise<K
 
 /** The same store, through which patient data is sealed as it is written and opened as it is read. */
 export function sealStore(store: Store, keyring: Keyring | undefined): Store {
-  if (!keyring) return store;
+  const commit = fencedCommit(store, keyring?.current.id);
+  if (!keyring) return { ...store, commit };
   const plugin = sealingPlugin(keyring);
   return {
     ...store,
     keyIds: keyring.inUse.map(({ id }) => id),
     database: store.database.withPlugin(plugin),
-    commit: (change) => store.commit((transaction) => change(transaction.withPlugin(plugin))),
+    commit: (change) => commit((transaction) => change(transaction.withPlugin(plugin))),
     documents: sealDocuments(store.documents, keyring),
   };
 }
