@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Change } from '../status/group-commit.ts';
+import type { Change, Commit } from '../status/group-commit.ts';
 import { finishJob, type Job, postponeJob } from '../status/jobs.ts';
 import { instant } from './clock.ts';
 import { backoffMs } from './retry-schedule.ts';
@@ -24,11 +24,22 @@ function about({ id, kind, state }: Job): object {
   return { job: id, kind, traceId: (state as { traceId?: string }).traceId };
 }
 
-async function attempt({ settings, clock, log, random }: Services, job: Job, run: Run): Promise<JobResult> {
+function whileHeld(commit: Commit, { stillHeld }: Run): Commit {
+  if (!stillHeld) return commit;
+  return async (change) => {
+    const done = await commit(async (transaction) =>
+      (await stillHeld(transaction)) ? { result: await change(transaction) } : undefined,
+    );
+    if (!done) throw Object.assign(new Error('Another instance has taken the job over'), { code: 'JOB_TAKEN_OVER' });
+    return done.result;
+  };
+}
+
+async function attempt({ store, settings, clock, log, random }: Services, job: Job, run: Run): Promise<JobResult> {
   try {
     const handler = run.handlers[job.kind];
     if (!handler) throw new Error('No handler for this kind of job');
-    return await handler(job, run.signal);
+    return await handler(job, run.signal, whileHeld(store.commit, run));
   } catch (fault) {
     log.error({ fault, ...about(job) }, 'job failed');
     return { retryAtMs: clock() + backoffMs(job.attempts, settings.delivery, random()) };

@@ -71,12 +71,14 @@ export async function claimInLane(transaction: Database, turn: Turn, workerId: s
   return { id, kind, lane, attempts, runAt: run_at, state: JSON.parse(state) };
 }
 
+/** It locks the job, so that no takeover can come between this check and the end of the transaction. */
 export async function stillHolds(transaction: Database, { id, attempts }: Job, workerId: string): Promise<boolean> {
   const held = transaction
     .selectFrom('jobs')
     .select('id')
     .where((where) => where.and({ id, attempts, started_by: workerId }))
-    .where('started_at', 'is not', null);
+    .where('started_at', 'is not', null)
+    .forUpdate();
   return Boolean(await held.executeTakeFirst());
 }
 
