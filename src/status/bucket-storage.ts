@@ -10,7 +10,7 @@ import {
   S3ServiceException,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { type DocumentStorage, KEY } from './document-storage.ts';
+import { type DocumentStorage, KEY, MARKER, MARKER_PREFIX } from './document-storage.ts';
 import { Unavailable } from './unavailable.ts';
 
 /** Each part is 5 MB, so this bounds the memory of one `put`. */
@@ -90,6 +90,11 @@ export function bucketStorage(url: URL): DocumentStorage {
           if (isOld(Key, LastModified, beforeMs)) yield Key.slice(Prefix.length);
         }
       }
+    },
+    async *markers() {
+      const named = { Bucket, Prefix: Prefix + MARKER_PREFIX };
+      for await (const { Contents = [] } of paginateListObjectsV2({ client }, named))
+        yield* Contents.map(({ Key = '' }) => Key.slice(Prefix.length)).filter((name) => MARKER.test(name));
     },
     async discardUnfinished(beforeMs) {
       // One page of a thousand for each sweep. A server that cannot list them answers 501.

@@ -13,11 +13,17 @@ export interface DocumentStorage {
   remove(key: string): Promise<void>;
   /** The keys that were put before an instant. */
   list(beforeMs: number): AsyncIterable<string>;
+  /** The names of the markers that installations have put here. */
+  markers(): AsyncIterable<string>;
   /** Clears away each `put` that came to a halt before an instant, and gives their number. */
   discardUnfinished(beforeMs: number): Promise<number>;
 }
 
 export const KEY = new RegExp(`^${UUID}$`);
+
+/** A marker's name is this and a number. */
+export const MARKER_PREFIX = 'installation-';
+export const MARKER = new RegExp(`^${MARKER_PREFIX}\\d+$`);
 
 export function folderStorage(root: string): DocumentStorage {
   // The random end of the key spreads files over 256 folders.
@@ -37,6 +43,9 @@ export function folderStorage(root: string): DocumentStorage {
     remove: (key) => rm(pathOf(key), { force: true }),
     async *list(beforeMs) {
       for (const folder of await folders()) yield* oldFiles(folder, KEY, beforeMs);
+    },
+    async *markers() {
+      for (const folder of await folders()) yield* oldFiles(folder, MARKER, Number.POSITIVE_INFINITY);
     },
     async discardUnfinished(beforeMs) {
       let removed = 0;

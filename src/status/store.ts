@@ -5,8 +5,9 @@ import type { Places } from '../config/machine-settings.ts';
 import { type DocumentStorage, folderStorage } from './document-storage.ts';
 import { checkFormat, markFormat, refuseMoved } from './format.ts';
 import { type Commit, groupCommit } from './group-commit.ts';
+import { tieDocuments } from './marker.ts';
 import { migrate } from './migrations/index.ts';
-import { storageAt, tieDocuments } from './shared-documents.ts';
+import { storageAt } from './shared-documents.ts';
 import { openSqlite, stopBlocking } from './sqlite/open.ts';
 import type { Database } from './tables.ts';
 
@@ -83,10 +84,7 @@ export async function openStore(folder: string, newId: () => string, places: Pla
   const { inDoubt, ...records } = await recordsAt(folder, places, false);
   try {
     const storage = await (documentsUrl ? storageAt(documentsUrl) : ownStorage(folder));
-    const documents = await tieDocuments(
-      { ...records, newId, documents: storage },
-      Boolean(databaseUrl || documentsUrl),
-    );
+    const documents = await tieDocuments({ ...records, documents: storage }, Boolean(databaseUrl || documentsUrl));
     // A record may refer to what its caller now takes for an orphan. The sweep can tell later.
     const remove = async (key: string): Promise<void> => (inDoubt() ? undefined : documents.remove(key));
     return { ...records, newId, documents: { ...documents, remove } };

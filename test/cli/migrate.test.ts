@@ -71,6 +71,30 @@ describe('staple migrate', function () {
     expect(postgres().query(databaseUrl, 'select control_number from submissions order by 1')).to.equal('1\n2\n3');
   });
 
+  it('ties the records to the new place, so that no instance uses the copies left behind', async () => {
+    const gateway = await startSandbox();
+    await gateway.send(uploadRequest({ payer: '9496', names: ['a.pdf'] }), { 'a.pdf': pdf(300_000) });
+    await gateway.stop();
+    const [databaseUrl, taken] = [postgres().database(), `file://${temporaryFolder()}`];
+    await (await startSandbox({ documentsUrl: taken })).stop();
+    const moveTo = (documents: string) => migrate(gateway.data, '--to', databaseUrl, '--documents', documents);
+    expect((await moveTo(taken)).stderr).to.include("another installation's marker");
+
+    expect(await moveTo(`file://${temporaryFolder()}`)).to.include({ code: 0 });
+    const { message } = await faultOf(startSandbox({ databaseUrl }, { folder: gateway.folder }));
+    expect(message).to.include('kept somewhere else');
+  });
+
+  it('leaves documents in the shared place where they are already', async () => {
+    const [databaseUrl, documentsUrl] = [postgres().database(), `file://${temporaryFolder()}`];
+    const before = await startSandbox({ documentsUrl });
+    await before.stop();
+    expect(await migrate(before.data, '--to', databaseUrl, '--documents', documentsUrl)).to.include({ code: 0 });
+    const after = await startSandbox({ databaseUrl, documentsUrl });
+    const request = uploadRequest({ payer: '9496', names: ['a.pdf'] });
+    await after.reaches(await after.send(request, { 'a.pdf': pdf(300_000) }), '06');
+  });
+
   it('moves nothing to a database in use, or when something would be left behind', async () => {
     const gateway = await startSandbox();
     await gateway.send(uploadRequest({ payer: '9496', names: ['a.pdf'] }), { 'a.pdf': pdf(300_000) });

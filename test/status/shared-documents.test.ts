@@ -53,6 +53,14 @@ describe('documents that instances share', () => {
       expect(await storage.get(key)).to.equal(undefined);
     });
 
+    it(`keep another installation out of ${name}, even while there are none`, async () => {
+      const documentsUrl = await place();
+      await open({ documentsUrl });
+      expect((await faultOf(open({ documentsUrl }))).message).to.match(
+        /another installation's marker, installation-\d/,
+      );
+    });
+
     it(`leave nothing in ${name} when their source fails`, async () => {
       const storage = await storageAt(await place());
       const [key, fault] = [randomUUID(), new Error('cut off')];
@@ -97,6 +105,14 @@ describe('documents that instances share', () => {
     expect(await refusal({ databaseUrl: undefined })).to.include("another installation's");
   });
 
+  it('are not taken for a copy of them that lacks the marker', async () => {
+    const [databaseUrl, share, copy] = [postgres().database(), temporaryFolder(), temporaryFolder()];
+    await receive(await open({ databaseUrl, documentsUrl: pathToFileURL(share).href }), await arrival([pdf(300_000)]));
+    cpSync(share, copy, { recursive: true, filter: (path) => !path.includes('installation-') });
+    const { message } = await faultOf(open({ databaseUrl, documentsUrl: pathToFileURL(copy).href }));
+    expect(message).to.include('kept somewhere else');
+  });
+
   it('are given no place by commands that touch none', async () => {
     const databaseUrl = postgres().database();
     for (const words of [['clients', 'list'], ['clients', 'add', 'acme'], ['audit']]) {
@@ -113,7 +129,7 @@ describe('documents that instances share', () => {
     await first.stop();
 
     const settings = { databaseUrl, documentsUrl: pathToFileURL(share).href, role: 'api' };
-    expect((await faultOf(startSandbox(settings))).message).to.include("copy what is in its data folder's documents/");
+    expect((await faultOf(startSandbox(settings))).message).to.include("move what is in its data folder's documents/");
     cpSync(join(first.data, 'documents'), share, { recursive: true });
     expect((await startSandbox(settings)).logged.join()).to.not.include('STAPLE_DOCUMENTS_URL');
   });

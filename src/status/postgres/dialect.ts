@@ -64,14 +64,18 @@ types.setTypeParser(pg.types.builtins.NUMERIC, Number);
 const OUTAGE = /^(08|25006|25P03|53|55P03|57|58)/;
 
 function asConnection(client: pg.PoolClient): PostgresPoolClient {
-  let broken = false;
+  // The first fault is kept, since the rollback that follows fails too and would hide it.
+  let broken: Unavailable | undefined;
   const query = (text: string, values: unknown[]): Promise<unknown> =>
     client.query({ text, values: values.map(toStored), types }).catch((cause: unknown) => {
       if (cause instanceof pg.DatabaseError && !OUTAGE.test(cause.code ?? '')) throw cause;
-      broken = true;
-      throw new Unavailable('DATABASE', cause);
+      broken ??= new Unavailable('DATABASE', cause);
+      throw broken;
     });
-  return { query, release: (discard?: boolean) => client.release(discard || broken) } as PostgresPoolClient;
+  return {
+    query,
+    release: (discard?: boolean) => client.release(discard || broken !== undefined),
+  } as PostgresPoolClient;
 }
 
 /** Destroying the database ends the pool. */

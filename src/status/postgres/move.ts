@@ -5,7 +5,9 @@ import type { Data } from '../../translate/index.ts';
 import { type DocumentStorage, folderStorage } from '../document-storage.ts';
 import { isKept, keptFiles } from '../files.ts';
 import { checkFormat, markMoved, markMoving, refuseMoved, unfinishedMove } from '../format.ts';
-import { MARKER_COUNTER, readMarker, storageAt } from '../shared-documents.ts';
+import type { Commit } from '../group-commit.ts';
+import { readMarker, refuseOthersMarkers, tieDocuments, untieDocuments } from '../marker.ts';
+import { storageAt } from '../shared-documents.ts';
 import { tryLock } from '../sqlite/lock.ts';
 import { DOCUMENTS_FOLDER, sqliteRecords } from '../store.ts';
 import type { Database } from '../tables.ts';
@@ -26,6 +28,9 @@ async function sha256(data: Data): Promise<string> {
 
 /** Files go as they are, sealed or not, and each is read back. A second run skips those that arrived whole. */
 async function copyDocuments(source: Database, from: DocumentStorage, to: DocumentStorage): Promise<number> {
+  await refuseOthersMarkers(source, to).catch((cause: Error) => {
+    throw new Error(`Cannot move the documents there: ${cause.message}`, { cause });
+  });
   // With a marker, the gateway was already keeping its documents outside the data folder.
   if ((await readMarker(source)) === undefined) {
     for await (const key of to.list(Number.POSITIVE_INFINITY)) {
@@ -76,7 +81,7 @@ export async function moveInstallation(folder: string, databaseUrl: string, docu
     if (!isRepeat) refuseMoved(folder);
     const records = await sqliteRecords(folder);
     undo.push(records.close);
-    const target = await openPostgres(databaseUrl, (database) => refuseUsed(database, isRepeat));
+    const target = await openPostgres(databaseUrl, { checkFirst: (database) => refuseUsed(database, isRepeat) });
     undo.push(() => target.destroy());
     const documents = documentsUrl ? await storageAt(documentsUrl) : undefined;
 
@@ -88,14 +93,16 @@ export async function moveInstallation(folder: string, databaseUrl: string, docu
         await sql`lock table writers in exclusive mode`.execute(transaction);
         await refuseUsed(transaction, isRepeat);
         const rows = await copyTables(source, transaction);
-        // The first start ties the records to wherever it finds their documents.
-        await transaction.deleteFrom('counters').where('name', '=', MARKER_COUNTER).execute();
+        await untieDocuments(transaction);
         // Last, so that only a failure of the commit itself, whose outcome may be unknown, leaves the mark.
         await markMoving(folder, nameOf(databaseUrl));
         return { rows, files };
       });
     });
     await markMoved(folder);
+    // The old copies stay behind, and no instance must take them for the documents. Failing this, the first start ties.
+    const commit: Commit = (change) => target.transaction().execute(change);
+    if (documents) await tieDocuments({ database: target, commit, documents }, true).catch(() => {});
     await sql`analyze`.execute(target);
     return moved;
   } finally {

@@ -3,15 +3,21 @@ import type { Change } from '../group-commit.ts';
 import { migrate } from '../migrations/index.ts';
 import type { Database } from '../tables.ts';
 import { databaseOn } from './dialect.ts';
-import { openPool } from './pool.ts';
+import { dropSilent, openPool } from './pool.ts';
 
 const CONNECTIONS = 10;
 
 /** graphile-worker's own messages quote errors whole, and an error may quote a record. */
 export const silence = new Logger(() => () => {});
 
+interface Opening {
+  checkFirst?: Change;
+  /** How long a statement may go unanswered. Migrations take as long as they need. */
+  silenceMs?: number;
+}
+
 /** Connects, and brings the tables up to date. Instances that start together take turns. */
-export async function openPostgres(url: string, checkFirst?: Change): Promise<Database> {
+export async function openPostgres(url: string, { checkFirst, silenceMs }: Opening = {}): Promise<Database> {
   const pool = openPool(url, CONNECTIONS);
   const database = databaseOn(pool);
   try {
@@ -28,6 +34,7 @@ export async function openPostgres(url: string, checkFirst?: Change): Promise<Da
       // Closing the connection drops its lock.
       turn.release(true);
     }
+    if (silenceMs) dropSilent(pool, silenceMs);
     return database;
   } catch (cause) {
     await pool.end();

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { sql } from 'kysely';
@@ -9,6 +10,7 @@ import { nextControlNumber } from '../../../src/status/counters.ts';
 import { appendStatus, readHistory } from '../../../src/status/history.ts';
 import { addJob } from '../../../src/status/jobs.ts';
 import { installationKey } from '../../../src/status/keys.ts';
+import { postgresRecords } from '../../../src/status/postgres/records.ts';
 import { receive } from '../../../src/status/receive.ts';
 import { findRecord, loadSubmission } from '../../../src/status/records.ts';
 import { openStore } from '../../../src/status/store.ts';
@@ -33,22 +35,25 @@ function openTogether(count: number, databaseUrl = postgres().database()) {
   );
 }
 
-/** Stands before the tests' server, and can drop a connection just before or just after it passes on a commit. */
+/** Stands before the tests' server, and can drop a connection just before or after it passes on a commit, or swallow one. */
 async function startRelay() {
-  const relay = { cut: undefined as 'before' | 'after' | undefined, url: '' };
+  const relay = { cut: undefined as 'before' | 'after' | 'silently' | undefined, url: '' };
   const server = createServer((near) => {
     const far = connect(postgres().socket);
     let deaf = false;
+    let mute = false;
     near.on('data', (bytes) => {
       const cut = bytes.equals(COMMIT) ? relay.cut : undefined;
       if (cut) relay.cut = undefined;
       deaf = cut === 'after';
-      if (cut === 'before') near.destroy();
+      mute ||= cut === 'silently';
+      if (mute) far.destroy();
+      else if (cut === 'before') near.destroy();
       else far.write(bytes);
     });
     far.on('data', (bytes) => (deaf ? near.destroy() : near.write(bytes)));
     near.on('error', () => {}).on('close', () => far.destroy());
-    far.on('error', () => {}).on('close', () => near.destroy());
+    far.on('error', () => {}).on('close', () => mute || near.destroy());
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onCleanUp(() => server.close());
@@ -132,6 +137,23 @@ describe('instances that share PostgreSQL', () => {
     expect(relay.cut).to.equal(undefined);
     const { attachments } = await loadSubmission(store, await findRecord(store, kept.traceId));
     expect(attachments[0].document.content.size).to.equal(pdf(300_000).length);
+  });
+
+  it('give up on a connection that falls silent, and carry on with another', async () => {
+    const relay = await startRelay();
+    const { commit, close } = await postgresRecords(relay.url, 2000);
+    onCleanUp(close);
+    const next = () => commit((transaction) => nextControlNumber(transaction, 'P'));
+    relay.cut = 'silently';
+    expect(await faultOf(next())).to.include({ code: 'DATABASE_UNAVAILABLE', message: 'The database did not answer' });
+    expect(await next()).to.equal(1);
+  });
+
+  it('keep a connection that is silent because nothing is asked of it', async () => {
+    const { commit, close } = await postgresRecords(postgres().database(), 2000);
+    onCleanUp(close);
+    const afterPause = (transaction) => sleep(2500).then(() => nextControlNumber(transaction, 'P'));
+    expect(await commit(afterPause)).to.equal(1);
   });
 
   it('say what is wrong with a database, and never its password', async () => {
