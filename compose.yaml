@@ -5,7 +5,7 @@ x-staple: &staple
   build: .
   init: true
   restart: unless-stopped
-  stop_grace_period: 30s
+  stop_grace_period: 35s
   depends_on:
     database: { condition: service_healthy }
   environment:

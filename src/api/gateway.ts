@@ -115,7 +115,8 @@ export async function openGateway(settings: Settings, { newId, ...surroundings }
       [REMIND]: remind(services),
     };
     const worker = await startWorker(services, handlers);
-    undo.push(worker.stop, startSweeping(services).stop);
+    const sweeper = startSweeping(services);
+    undo.push((graceMs) => Promise.all([worker.stop(graceMs), sweeper.stop()]));
 
     const metrics = createMetrics(services, Object.keys(handlers));
     const drain = new AbortController();

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Router } from 'express';
 import { z } from 'zod';
 import { probeStore } from '../../status/probe.ts';
@@ -8,6 +9,8 @@ import { operation } from '../openapi/operation.ts';
 
 /** Anyone may ask, so one probe of the store answers all who do within this time. */
 const PROBE_GOOD_FOR_MS = 1000;
+/** A store that takes longer is not ready, and a load balancer is better told so than kept waiting. */
+const PROBE_PATIENCE_MS = 5000;
 
 const LIVE = operation({
   id: 'checkLive',
@@ -32,11 +35,16 @@ const METRICS = operation({
   reply: { description: "In Prometheus's text format.", body: { 'text/plain': z.string() } },
 });
 
+async function tooLate(): Promise<never> {
+  await sleep(PROBE_PATIENCE_MS, undefined, { ref: false });
+  throw Object.assign(new Error('The store did not answer in time'), { code: 'STORE_SILENT' });
+}
+
 export function healthRoutes({ store, log, draining }: Context): Router {
   let probing: Promise<boolean> | undefined;
   async function probe(): Promise<boolean> {
     try {
-      await probeStore(store);
+      await Promise.race([probeStore(store), tooLate()]);
       return true;
     } catch (fault) {
       log.error({ fault }, 'store not writable');
