@@ -5,6 +5,7 @@ import { loadSettings } from '../../src/config/settings.ts';
 import { reject, startPayer } from '../support/cdex-payer.ts';
 import { codesOf, NO_TRACES, RAW_X12, startSandbox, writeSettings } from '../support/gateway.ts';
 import { FAX, MAIL, NOTE, pagesIn, paperRequest, QUICK } from '../support/paper.ts';
+import { alwaysOnSqlite } from '../support/postgres.ts';
 import { faultOf } from '../support/production.ts';
 import { interchange, parameters, pdf } from '../support/requests.ts';
 import { cleanUp, eventually, temporaryFolder } from '../support/temporary.ts';
@@ -53,22 +54,26 @@ describe('falling back', () => {
     expect([status[0].statusCode, packet.status]).to.eql(['76', 404]);
   });
 
-  it('never faxes a parcel that was on its way in a crash', async () => {
-    const payer = await startPayer((response, count) => count === 1 && response.end());
-    const settings = { payers: [{ id: 'PAPER1', channel: { type: 'cdex', url: payer.url } }], delivery: QUICK };
-    const gateway = await startSandbox(settings);
-    const traceId = await gateway.send(paperRequest(FAX, ['a.txt', 'b.txt']), {
-      'a.txt': Buffer.from('A'),
-      'b.txt': Buffer.from('B'),
+  describe('from a copy of the data folder', () => {
+    alwaysOnSqlite();
+
+    it('never faxes a parcel that was on its way in a crash', async () => {
+      const payer = await startPayer((response, count) => count === 1 && response.end());
+      const settings = { payers: [{ id: 'PAPER1', channel: { type: 'cdex', url: payer.url } }], delivery: QUICK };
+      const gateway = await startSandbox(settings);
+      const traceId = await gateway.send(paperRequest(FAX, ['a.txt', 'b.txt']), {
+        'a.txt': Buffer.from('A'),
+        'b.txt': Buffer.from('B'),
+      });
+      await eventually(() => payer.calls.length === 2);
+      // What is on the disk at this moment is what a crash would leave.
+      const folder = temporaryFolder();
+      cpSync(gateway.data, join(folder, 'data'), { recursive: true });
+      await gateway.stop(0);
+      payer.stop();
+      const restarted = await startSandbox(settings, { folder, clock: () => Date.now() + 100 * HOUR_MS });
+      expect(codesOf((await restarted.reaches(traceId, '76')).status[0].documents)).to.eql(['06', '76']);
     });
-    await eventually(() => payer.calls.length === 2);
-    // What is on the disk at this moment is what a crash would leave.
-    const folder = temporaryFolder();
-    cpSync(gateway.data, join(folder, 'data'), { recursive: true });
-    await gateway.stop(0);
-    payer.stop();
-    const restarted = await startSandbox(settings, { folder, clock: () => Date.now() + 100 * HOUR_MS });
-    expect(codesOf((await restarted.reaches(traceId, '76')).status[0].documents)).to.eql(['06', '76']);
   });
 
   it('faxes only the documents that the payer did not get', async () => {
