@@ -1,9 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { realSurroundings, startGateway } from '../api/gateway.ts';
 import { type Flags, loadSettings } from '../config/settings.ts';
-
-/** How long the store has to close, after calls and jobs have had their grace. */
-const CLOSING_SECONDS = 10;
+import { stopOnSignals } from './stop-on-signals.ts';
 
 /** Resolves once the gateway is listening. It then runs until SIGINT or SIGTERM. */
 export async function serve({ role, ...options }: Flags & { role?: string }): Promise<void> {
@@ -12,20 +10,7 @@ export async function serve({ role, ...options }: Flags & { role?: string }): Pr
   process.stderr.on('error', () => {});
   const surroundings = realSurroundings(settings);
   const gateway = await startGateway(settings, surroundings);
-
-  function giveUp(fault: unknown): void {
-    surroundings.log.error({ fault }, 'not stopped cleanly');
-    process.exit(1);
-  }
-  function stop(): void {
-    const { noticeSeconds, graceSeconds } = settings.shutdown;
-    const overdue = Object.assign(new Error('The stop took too long'), { code: 'STOP_OVERDUE' });
-    // A silent database, bucket or share could hold the process for minutes. To leave is as safe as to crash.
-    setTimeout(giveUp, (noticeSeconds + 2 * graceSeconds + CLOSING_SECONDS) * 1000, overdue).unref();
-    gateway.stop().catch(giveUp);
-  }
-  // Not `once`: under npm, one Ctrl-C arrives twice, and the second must not cut the first short.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, stop);
+  stopOnSignals(gateway, settings.shutdown, surroundings.log);
 
   process.stdout.write(`listening on ${gateway.url}\n${settings.sandbox ? `\n${sampleUpload(gateway.url)}\n` : ''}`);
 }

@@ -8,6 +8,7 @@ import {
   stillHolds,
 } from '../status/postgres/leases.ts';
 import { takeTurns } from '../status/postgres/turns.ts';
+import { refuseStaleKey } from '../status/sealing/fence.ts';
 import { instant } from './clock.ts';
 import { createLease } from './lease.ts';
 import { runJob } from './run-job.ts';
@@ -68,6 +69,12 @@ export async function startSharedWorker(
     if (!stopping && running.size < jobsAtOnce) await offerDueJobs(store.database, instant(clock()), laneLimit);
   }
 
+  /** With a stale key no result can be stored, so the jobs are left for the others to take over. */
+  async function stayAlive(): Promise<void> {
+    await refuseStaleKey(store);
+    await lease.renew();
+  }
+
   async function repeat(step: () => Promise<void>, failure: string): Promise<void> {
     while (!ended.signal.aborted) {
       await step().catch((fault: unknown) => log.error({ fault }, failure));
@@ -76,7 +83,7 @@ export async function startSharedWorker(
   }
 
   await lease.renew();
-  const rounds = [repeat(lease.renew, 'lease not renewed'), repeat(lookForStrandedJobs, 'jobs not read')];
+  const rounds = [repeat(stayAlive, 'lease not renewed'), repeat(lookForStrandedJobs, 'jobs not read')];
   const stopTaking = takeTurns(url, jobsAtOnce, take);
   return {
     // The commit that adds a job tells every worker.

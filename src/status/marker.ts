@@ -55,7 +55,9 @@ export async function refuseOthersMarkers(database: Database, documents: Documen
   const own = marker === undefined ? await readCounter(database, INSTALLATION_COUNTER) : installationOf(marker);
   for await (const name of documents.markers()) {
     if (installationOf(Number(name.slice(MARKER_PREFIX.length))) === own) continue;
-    throw new Error(`It holds another installation's marker, ${name}. Choose an empty folder or prefix.`);
+    throw new Error(
+      `It holds another installation's marker, ${name}. Choose an empty folder or prefix. Only if the place is this installation's own, as after a restore or an earlier move, delete that marker.`,
+    );
   }
 }
 

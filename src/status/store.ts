@@ -19,7 +19,7 @@ export interface Store {
   database: Database;
   commit: Commit;
   documents: DocumentStorage;
-  /** The keys that this process can open. */
+  /** The keys that this process can open, with the one that it seals with first. */
   keyIds?: readonly string[];
   newId(): string;
   close(): Promise<void>;

@@ -1,9 +1,14 @@
+import { randomBytes, randomUUID } from 'node:crypto';
 import { readdirSync, rmSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import pg from 'pg';
 import supertest from 'supertest';
-import { signIn, writeSettings } from '../support/gateway.ts';
+import { rekey } from '../../src/status/sealing/rekey.ts';
+import { openKeyring } from '../../src/status/sealing/unlock.ts';
+import { openStore } from '../../src/status/store.ts';
+import { startPayer } from '../support/cdex-payer.ts';
+import { cdexPayer, signIn, writeSettings } from '../support/gateway.ts';
 import { paperRequest } from '../support/paper.ts';
 import { postgres } from '../support/postgres.ts';
 import { pdf, uploadRequest } from '../support/requests.ts';
@@ -12,7 +17,8 @@ import { cleanUp, eventually, onCleanUp, temporaryFolder } from '../support/temp
 
 function installation(settings: object) {
   const places = { databaseUrl: postgres().database(), documentsUrl: `file://${temporaryFolder()}` };
-  const start = (role: string) => serve(writeSettings(temporaryFolder(), { ...places, ...settings }), ['--role', role]);
+  const start = (role: string, own = {}) =>
+    serve(writeSettings(temporaryFolder(), { ...places, ...settings, ...own }), ['--role', role]);
   return { ...places, start };
 }
 
@@ -68,6 +74,20 @@ describe('a stall among several machines', function () {
     });
   }
 
+  it('ends when a worker that a rekey has missed leaves its job to the others', async () => {
+    const payer = await startPayer((response, count) => count > 1 && response.end());
+    const [old, fresh] = [randomBytes(32), randomBytes(32)];
+    const { start, ...places } = installation({ ...cdexPayer(payer.url), worker: { takeOverSeconds: 4 } });
+    const sealingWith = (key: Buffer) => ({ encryption: { keys: [key.toString('base64')] } });
+    const client = await signIn(await start('all', sealingWith(old)).listening());
+    const traceId = await client.send(uploadRequest({ payer: '60054', names: ['a.pdf'] }), { 'a.pdf': pdf() });
+    await eventually(() => payer.calls.length === 1);
+
+    const store = await openStore(temporaryFolder(), randomUUID, places);
+    await rekey(store, await openKeyring(store, [fresh, old])).finally(store.close);
+    await (await signIn(await start('all', sealingWith(fresh)).listening())).reaches(traceId, '06');
+  });
+
   it('holds up neither /readyz nor a stop, when it is the database that does not answer', async () => {
     const { start, databaseUrl } = installation({ shutdown: { graceSeconds: 0 } });
     const gateway = start('api');
@@ -78,7 +98,8 @@ describe('a stall among several machines', function () {
     await holder.query('begin; lock table writers');
 
     await supertest(url).get('/readyz').expect(503);
-    expect(await gateway.end('SIGTERM')).to.equal(1);
-    expect(gateway.output.stderr).to.include('STORE_SILENT').and.include('STOP_OVERDUE');
+    // A process that was killed has no exit code.
+    expect(await gateway.end('SIGTERM')).to.equal(null);
+    expect(gateway.output.stderr).to.include('STORE_SILENT').and.include('stop overdue');
   });
 });

@@ -43,16 +43,18 @@ async function tooLate(): Promise<never> {
 export function healthRoutes({ store, log, draining }: Context): Router {
   let probing: Promise<boolean> | undefined;
   async function probe(): Promise<boolean> {
+    // No other starts until this one has ended: on a share that hangs, each would hold one of Node's few threads.
+    const trial = probeStore(store).finally(() => {
+      setTimeout(() => {
+        probing = undefined;
+      }, PROBE_GOOD_FOR_MS).unref();
+    });
     try {
-      await Promise.race([probeStore(store), tooLate()]);
+      await Promise.race([trial, tooLate()]);
       return true;
     } catch (fault) {
       log.error({ fault }, 'store not writable');
       return false;
-    } finally {
-      setTimeout(() => {
-        probing = undefined;
-      }, PROBE_GOOD_FOR_MS).unref();
     }
   }
 

@@ -10,15 +10,25 @@ import { CLEAR } from './keyring.ts';
 
 const REKEYING = sql`hashtext('staple rekey')`;
 
-async function refuseStale(transaction: Database, keyId: string): Promise<void> {
+function refuseUnlisted(keyId: string, used: string[]): void {
+  if (used.length > 0 && !used.includes(keyId))
+    throw new Unavailable('ENCRYPTION_KEY', `Restart this instance with key ${used.find((id) => id !== CLEAR)}.`);
+}
+
+async function passFence(transaction: Database, keyId: string): Promise<void> {
   const { rows } = await sql<{ free: boolean; used: string[] }>`select
     pg_try_advisory_xact_lock_shared(${REKEYING}) as free, array(select key_id from seals) as used`.execute(
     transaction,
   );
   const { free, used } = rows[0] as (typeof rows)[number];
   if (!free) throw new Unavailable('ENCRYPTION_KEY', '"staple rekey" is running.');
-  if (used.length > 0 && !used.includes(keyId))
-    throw new Unavailable('ENCRYPTION_KEY', `Restart this instance with key ${used.find((id) => id !== CLEAR)}.`);
+  refuseUnlisted(keyId, used);
+}
+
+/** Throws once the key that this store seals with has been let go. */
+export async function refuseStaleKey({ database, keyIds }: Store): Promise<void> {
+  const used = (await database.selectFrom('seals').select('key_id').execute()).map(({ key_id }) => key_id);
+  refuseUnlisted(keyIds?.[0] ?? CLEAR, used);
 }
 
 /** A commit that is refused during a rekey, and once `keyId` has been let go. */
@@ -28,7 +38,7 @@ export function fencedCommit({ database, commit }: Store, keyId = CLEAR): Commit
   const checked = new WeakSet<Database>();
   return (change) =>
     commit(async (transaction) => {
-      if (!checked.has(transaction)) await refuseStale(transaction, keyId);
+      if (!checked.has(transaction)) await passFence(transaction, keyId);
       checked.add(transaction);
       return change(transaction);
     });
