@@ -4,7 +4,6 @@ import type { Log } from '../delivery/log.ts';
 
 /** How long the store has to close, after calls and jobs have had their grace. */
 const CLOSING_SECONDS = 10;
-const LINGER_MS = 1000;
 
 /** On SIGINT or SIGTERM, stops the gateway and sees to it that the process ends. */
 export function stopOnSignals(gateway: Gateway, { noticeSeconds, graceSeconds }: Settings['shutdown'], log: Log): void {
@@ -28,8 +27,7 @@ export function stopOnSignals(gateway: Gateway, { noticeSeconds, graceSeconds }:
     if (isStopping) return;
     isStopping = true;
     setTimeout(breakAway, (noticeSeconds + 2 * graceSeconds + CLOSING_SECONDS) * 1000).unref();
-    // All is stored by then, and a dead connection must not keep the process.
-    gateway.stop().then(() => setTimeout(process.exit, LINGER_MS).unref(), giveUp);
+    gateway.stop().catch(giveUp);
   }
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, stop);
 }

@@ -22,6 +22,10 @@ export function openPool(url: string, max: number): pg.Pool {
   return pool;
 }
 
+export function socketOf(client: pg.PoolClient): Socket {
+  return (client as pg.PoolClient & pg.Client).connection.stream as Socket;
+}
+
 /** Well over the time that a statement may wait for a lock. */
 export const SILENCE_MS = 60_000;
 
@@ -31,8 +35,7 @@ export const SILENCE_MS = 60_000;
  */
 export function dropSilent(pool: pg.Pool, silenceMs: number): void {
   pool.on('acquire', (client) => {
-    const { connection } = client as pg.PoolClient & pg.Client;
-    const socket = connection.stream as Socket;
+    const socket = socketOf(client);
     if (socket.timeout) return;
     socket.setTimeout(silenceMs).on('timeout', () => {
       if ('readyForQuery' in client && !client.readyForQuery) socket.destroy(new Error('The database did not answer'));

@@ -1,7 +1,7 @@
 import { runTaskList, type WorkerPool } from 'graphile-worker';
 import { TURN } from './leases.ts';
 import { silence } from './open.ts';
-import { dropSilent, openPool, SILENCE_MS } from './pool.ts';
+import { dropSilent, openPool, SILENCE_MS, socketOf } from './pool.ts';
 
 /** A new job is announced at once. This is how soon a postponed one is noticed. */
 const POLL_MS = 200;
@@ -11,6 +11,8 @@ const CONNECTIONS = 3;
 export function takeTurns(url: string, atOnce: number, take: (lane: string) => Promise<void>): () => Promise<void> {
   const pool = openPool(url, CONNECTIONS);
   dropSilent(pool, SILENCE_MS);
+  // The listening connection owes no answer, so its death goes unseen. It must not keep a stopped process alive.
+  pool.on('acquire', (client) => socketOf(client).unref());
   // Only in batches does graphile-worker survive a database that goes away just as a task ends.
   const worker = { localQueue: { size: atOnce }, completeJobBatchDelay: 20, failJobBatchDelay: 20 };
   const options = { concurrency: atOnce, pollInterval: POLL_MS, noHandleSignals: true, logger: silence };
