@@ -62,15 +62,14 @@ export function deliveryJob(
 /** One attempt to get a submission to its payer, and the status that follows from it. */
 export function deliver(services: Services): JobHandler {
   const { store, settings, clock, log } = services;
-  return async (job, signal, commit) => {
+  return async (job, signal, held) => {
     const progress = job.state as Progress;
     const { traceId, verdicts, paper: [way, ...rest] = [] } = progress;
     progress.inDoubt ||= job.attempts > (progress.reported ?? 0) + 1;
     const record = await findRecord(store, traceId);
     if (!record) throw new Error('A delivery job has no submission');
 
-    const own = { ...services, store: { ...store, commit } };
-    const setback = await sendParcels(own, job as Job<Progress>, record, signal).catch((fault): Setback => {
+    const setback = await sendParcels(held, job as Job<Progress>, record, signal).catch((fault): Setback => {
       if (fault instanceof DamagedBlob) return { result: 'refused', code: '51', reason: fault.message };
       log.error({ fault, traceId }, 'delivery failed');
       return { result: 'retry', reason: `The gateway could not send it (${faultCode(fault)}).` };

@@ -24,22 +24,25 @@ function about({ id, kind, state }: Job): object {
   return { job: id, kind, traceId: (state as { traceId?: string }).traceId };
 }
 
-function whileHeld(commit: Commit, { stillHeld }: Run): Commit {
-  if (!stillHeld) return commit;
-  return async (change) => {
-    const done = await commit(async (transaction) =>
+function whileHeld(services: Services, { stillHeld }: Run): Services {
+  if (!stillHeld) return services;
+  const { store } = services;
+  const commit: Commit = async (change) => {
+    const done = await store.commit(async (transaction) =>
       (await stillHeld(transaction)) ? { result: await change(transaction) } : undefined,
     );
     if (!done) throw Object.assign(new Error('Another instance has taken the job over'), { code: 'JOB_TAKEN_OVER' });
     return done.result;
   };
+  return { ...services, store: { ...store, commit } };
 }
 
-async function attempt({ store, settings, clock, log, random }: Services, job: Job, run: Run): Promise<JobResult> {
+async function attempt(services: Services, job: Job, run: Run): Promise<JobResult> {
+  const { settings, clock, log, random } = services;
   try {
     const handler = run.handlers[job.kind];
     if (!handler) throw new Error('No handler for this kind of job');
-    return await handler(job, run.signal, whileHeld(store.commit, run));
+    return await handler(job, run.signal, whileHeld(services, run));
   } catch (fault) {
     log.error({ fault, ...about(job) }, 'job failed');
     return { retryAtMs: clock() + backoffMs(job.attempts, settings.delivery, random()) };

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { Change, Commit } from '../status/group-commit.ts';
+import type { Change } from '../status/group-commit.ts';
 import { type Job, releaseStartedJobs } from '../status/jobs.ts';
 import { claimJobs, claimNext, nextRunAt } from '../status/lanes.ts';
 import { instant } from './clock.ts';
@@ -13,8 +13,8 @@ export interface JobResult {
   retryAtMs?: number;
 }
 
-/** `commit` throws once another instance has the job. An intent to send must be stored through it. */
-export type JobHandler = (job: Job, signal: AbortSignal, commit: Commit) => Promise<JobResult>;
+/** A commit through `held` throws once another instance has the job. An intent to send must be stored that way. */
+export type JobHandler = (job: Job, signal: AbortSignal, held: Services) => Promise<JobResult>;
 
 export interface Worker {
   /** Says that a job was added. */

@@ -21,11 +21,10 @@ import { moveParts, type Standing } from './parts.ts';
 /** One turn of a fax or mail route: make the packet, send what is due, follow what was sent, and tell the history. */
 export function dispatchPaper(services: Services): JobHandler {
   const { store, settings, clock, log } = services;
-  return async (job, signal, commit) => {
+  return async (job, signal, held) => {
     const progress = job.state as PaperProgress;
     const { traceId, payerId, way, verdicts } = progress;
-    const own = { ...services, store: { ...store, commit } };
-    const standing = await takeTurn(own, progress, signal).catch((fault): Standing => {
+    const standing = await takeTurn(held, progress, signal).catch((fault): Standing => {
       if (fault instanceof DamagedBlob) return { is: 'unprintable', reason: fault.message };
       log.error({ fault, traceId }, 'dispatch failed');
       return { is: 'paused', reason: `The gateway could not send it (${faultCode(fault)}).` };
