@@ -6,7 +6,8 @@ import { faultCode } from '../../delivery/log.ts';
 import { readClients } from '../../status/clients.ts';
 import { formatOf, refuseMoved, unfinishedMove } from '../../status/format.ts';
 import { FORMAT } from '../../status/migrations/index.ts';
-import { CLEAR, keyOf } from '../../status/sealing/keyring.ts';
+import { keyOf } from '../../status/sealing/keyring.ts';
+import { CLEAR, readSeals } from '../../status/sealing/seals.ts';
 import { openSqlite } from '../../status/sqlite/open.ts';
 import { DATABASE_FILE } from '../../status/store.ts';
 import { type Finding, failed, ok, warned } from './finding.ts';
@@ -25,8 +26,8 @@ async function readStored(file: string): Promise<Stored> {
   const database = openSqlite(file);
   try {
     const clients = (await readClients(database)).filter(({ origin, removedAt }) => origin === 'command' && !removedAt);
-    const seals = await database.selectFrom('seals').select('key_id').execute();
-    return { clients: clients.length, keyIds: seals.map(({ key_id }) => key_id) };
+    const keyIds = await readSeals(database);
+    return { clients: clients.length, keyIds };
   } finally {
     await database.destroy();
   }

@@ -6,7 +6,7 @@ import type { Change, Commit } from '../group-commit.ts';
 import type { Store } from '../store.ts';
 import type { Database } from '../tables.ts';
 import { Unavailable } from '../unavailable.ts';
-import { CLEAR } from './keyring.ts';
+import { CLEAR, readSeals } from './seals.ts';
 
 const REKEYING = sql`hashtext('staple rekey')`;
 
@@ -27,8 +27,7 @@ async function passFence(transaction: Database, keyId: string): Promise<void> {
 
 /** Throws once the key that this store seals with has been let go. */
 export async function refuseStaleKey({ database, keyIds }: Store): Promise<void> {
-  const used = (await database.selectFrom('seals').select('key_id').execute()).map(({ key_id }) => key_id);
-  refuseUnlisted(keyIds?.[0] ?? CLEAR, used);
+  refuseUnlisted(keyIds?.[0] ?? CLEAR, await readSeals(database));
 }
 
 /** A commit that is refused during a rekey, and once `keyId` has been let go. */

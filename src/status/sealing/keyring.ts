@@ -21,9 +21,6 @@ export interface Keyring {
 
 export const KEY_ID_LENGTH = 16;
 
-/** Stands in `seals` for what was stored before the first key. */
-export const CLEAR = 'clear';
-
 export function keyOf(secret: Buffer): Key {
   const derive = (purpose: string): Buffer => deriveKey(secret, `staple ${purpose}`);
   return {

@@ -4,8 +4,9 @@ import { Unavailable } from '../unavailable.ts';
 import { SEALED_TABLES } from './columns.ts';
 import { sealDocuments } from './documents.ts';
 import { fencedCommit } from './fence.ts';
-import { CLEAR, type Key, type Keyring, keyOf } from './keyring.ts';
+import { type Key, type Keyring, keyOf } from './keyring.ts';
 import { sealingPlugin } from './plugin.ts';
+import { CLEAR, readSeals } from './seals.ts';
 
 async function holdsAnything(database: Database): Promise<boolean> {
   for (const [table, { key }] of SEALED_TABLES) {
@@ -28,7 +29,7 @@ export function openKeyring(store: Store, secrets: readonly Buffer[]): Promise<K
   const keys = secrets.map(keyOf);
   const [current, ...older] = keys;
   return store.commit(async (transaction) => {
-    const used = (await transaction.selectFrom('seals').selectAll().execute()).map(({ key_id }) => key_id);
+    const used = await readSeals(transaction);
     const missing = used.filter((id) => id !== CLEAR && !keys.some((key) => key.id === id));
     if (missing.length > 0) throw missingKeys(missing, keys);
     if (!current) return undefined;
