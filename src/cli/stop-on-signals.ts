@@ -21,13 +21,10 @@ export function stopOnSignals(gateway: Gateway, { noticeSeconds, graceSeconds }:
     process.exit(1);
   }
 
-  let isStopping = false;
   function stop(): void {
-    // Under npm, one Ctrl-C arrives twice, and the second must not cut the first short.
-    if (isStopping) return;
-    isStopping = true;
     setTimeout(breakAway, (noticeSeconds + 2 * graceSeconds + CLOSING_SECONDS) * 1000).unref();
     gateway.stop().catch(giveUp);
   }
+  // Not `once`: under npm, one Ctrl-C arrives twice, and the second must not cut the first short.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, stop);
 }
